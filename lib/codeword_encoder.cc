@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "codeword_encoder.h"
+
+#include "direction_table.h"
+
+namespace gr::stbc
+{
+namespace
+{
+
+encoding_plan plan_encoding(const code& code)
+{
+    encoding_plan plan{code.num_tx(), code.block_length(), code.num_symbols(), {}, {}, {}};
+    plan.by_antenna.resize(2 * plan.block_length * plan.num_tx);
+    direction_table features;
+    for (int time = 0; time < plan.block_length; ++time)
+        for (int antenna = 0; antenna < plan.num_tx; ++antenna)
+            for (int part = 0; part < 2; ++part) {
+                sparse_vector entry;
+                for (int k = 0; k < code.num_weights(); ++k) {
+                    const auto weight = code.weight(k, time, antenna);
+                    entry.emplace_back(k, part ? weight.imag() : weight.real());
+                }
+                plan.by_time.push_back(features.add(entry));
+                plan.by_antenna[2 * (antenna * plan.block_length + time) + part] =
+                    plan.by_time.back();
+            }
+    plan.features = to_matrix(features.directions());
+    return plan;
+}
+
+} // namespace
+
+codeword_encoder::codeword_encoder(const code& code)
+    : d_kernel(active_kernels().make_encoder(plan_encoding(code)))
+{
+}
+
+} // namespace gr::stbc

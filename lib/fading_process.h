@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/fading_profile.h>
+
+#include "antenna_correlation.h"
+#include "gaussian_source.h"
+
+namespace gr::stbc
+{
+
+//! The sequence of channels. One channel is (taps with power, num_tx, num_rx) gains.
+class fading_process
+{
+public:
+    //! `interval` is the number of samples from one channel to the next.
+    fading_process(int num_tx, int num_rx, int64_t interval, uint64_t seed,
+                   const fading_profile& profile);
+
+    //! The delay of each tap that has power.
+    const std::vector<int>& delays() const { return d_delays; }
+    size_t size() const { return d_size; }
+
+    void next(size_t count, std::complex<float>* channels);
+
+private:
+    //! The latest rows of a sequence, stored twice so that they are always contiguous.
+    class window
+    {
+    public:
+        window(size_t rows, size_t width) : d_rows(rows), d_width(width), d_data(2 * rows * width) {}
+        void push(const std::complex<float>* row);
+        void weigh(const kernel_set& kernels, const float* weights, std::complex<float>* out) const;
+
+    private:
+        size_t d_rows, d_width, d_oldest = 0;
+        std::vector<std::complex<float>> d_data;
+    };
+
+    void draw(size_t count, std::complex<float>* channels);
+    void add_knot();
+
+    const size_t d_num_tx, d_num_rx;
+    const std::vector<int> d_delays;
+    const size_t d_size;
+    const double d_knots_per_channel;
+    const antenna_correlation d_tx_correlation, d_rx_correlation;
+    const gaussian_source d_source;
+    const kernel_set& d_kernels = active_kernels();
+    std::vector<float> d_scattered; //!< amplitude of each tap's random part
+    float d_fixed;                  //!< gain of the first tap's fixed path
+    uint64_t d_drawn = 0;
+    double d_knot_phase = 0;
+    window d_white, d_knots;
+    std::vector<std::complex<float>> d_row;
+};
+
+} // namespace gr::stbc

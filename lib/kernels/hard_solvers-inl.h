@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Exact decisions: by enumeration for a few binary coordinates, otherwise by tree search.
+
+//! With signs s = 2v, the best s has the greatest z.s - cross(s). As -s has the same cross term,
+//! only the patterns with s[0] = 1 are tried, with |z.s|.
+template <int N>
+class binary_solver final : public solver
+{
+public:
+    binary_solver(const detection_plan& plan, const group_family& family, size_t vectors)
+        : solver(plan, family, vectors, patterns)
+    {
+    }
+
+    void solve(const batch& work) override
+    {
+        for (size_t v = 0; v < work.vectors; ++v) {
+            const vec* cross = prepared(work, v) + triangle(N);
+            vec* rows = work.z + v * work.z_stride;
+            for (const int first : d_family.first_rows) {
+                vec* z = rows + first;
+                vec flips[N];
+                best_from<1, 0>(z, cross, z[0], flips);
+                for (int i = 0; i < N; ++i)
+                    z[i] = IfThenZeroElse(
+                        RebindMask(d, BitCast(d_int, i ? Xor(flips[0], flips[i]) : flips[0]) <
+                                          Zero(d_int)),
+                        all(1));
+            }
+        }
+    }
+
+private:
+    static constexpr int patterns = 1 << (N - 1);
+
+    //! Bit i - 1 of a pattern is set where s[i] = -1.
+    void derive(const vec* gram, vec* cross) override
+    {
+#pragma GCC unroll 8
+        for (int pattern = 0; pattern < patterns; ++pattern) {
+            vec sum = all(0);
+            for (int i = 1; i < N; ++i)
+                for (int j = 0; j < i; ++j)
+                    sum = (2 * pattern >> i ^ 2 * pattern >> j) & 1 ? sum - gram[triangle(i, j)]
+                                                                    : sum + gram[triangle(i, j)];
+            cross[pattern] = all(0.5f) * sum;
+        }
+    }
+
+    //! The best score; the sign of flips[0] is that of z.s, and of flips[i] that of s[i], i >= I.
+    template <int I, int Pattern>
+    static HWY_INLINE vec best_from(const vec* z, const vec* cross, vec dot, vec (&flips)[N])
+    {
+        if constexpr (I == N) {
+            flips[0] = dot;
+            return Abs(dot) - cross[Pattern];
+        } else {
+            vec others[N];
+            const vec kept = best_from<I + 1, Pattern>(z, cross, dot + z[I], flips);
+            const vec flipped = best_from<I + 1, Pattern | 1 << (I - 1)>(z, cross, dot - z[I], others);
+            const vec lead = flips[I] = kept - flipped;
+            flips[0] = IfNegativeThenElse(lead, others[0], flips[0]);
+            for (int i = I + 1; i < N; ++i)
+                flips[i] = IfNegativeThenElse(lead, others[i], flips[i]);
+            return Max(kept, flipped);
+        }
+    }
+};
+
+//! Rounds one coordinate after another and tries to prove the result the minimum. Groups that
+//! fail queue up until they fill a vector for the tree search. Known is the dimension, or zero.
+template <int Known>
+class search_solver final : public solver
+{
+public:
+    search_solver(const detection_plan& plan, const group_family& family, size_t vectors)
+        : solver(plan, family, vectors, factor_size(family.dimension)),
+          d_search(plan, family.searched), d_queued_z(family.dimension),
+          d_queued_channels(d_slot_size)
+    {
+        for (const alphabet_id part : family.searched) {
+            d_edges.push_back((plan.alphabets[part].size() - 1) / 2.0f);
+            d_roundable &= plan.alphabets[part].lattice;
+        }
+    }
+
+    void solve(const batch& work) override
+    {
+        for (size_t v = 0; v < work.vectors; ++v) {
+            const vec* channel = prepared(work, v);
+            const mask wanted = work.energy[v] > all(0);
+            for (const int first : d_family.first_rows) {
+                vec* z = work.z + v * work.z_stride + first;
+                if (d_roundable)
+                    round_or_queue(work, channel, z, wanted);
+                else
+                    search_in_place(channel, z, wanted);
+            }
+        }
+        if (d_queued)
+            search_queue(work.held ? prepared(work, 0) : d_queued_channels);
+    }
+
+private:
+    static constexpr int capacity = Known ? Known : max_dimension;
+
+    int dimension() const { return Known ? Known : d_family.dimension; }
+
+    void derive(const vec* gram, vec* factor) override
+    {
+        for (int i = 0; i < triangle(dimension()); ++i)
+            factor[i] = gram[i];
+        factorise<Known>(factor, dimension());
+    }
+
+    //! Any other point first leaves the rounded path at some level, and costs at least what that
+    //! level's second-best child does. If all those exceed the rounded point's cost, it is ML.
+    HWY_INLINE void round_or_queue(const batch& work, const vec* channel, vec* z, mask wanted)
+    {
+        const int n = dimension();
+        const vec* factor = channel + triangle(n);
+        vec original[capacity], values[capacity];
+        for (int i = 0; i < n; ++i)
+            original[i] = values[i] = z[i];
+        find_offsets<Known>(factor, n, values);
+        vec cost = all(0), rival = all(infinity);
+#pragma GCC unroll 8
+        for (int i = 0; i < n; ++i) {
+            const vec edge = all(d_edges[i]), weight = factor[triangle(i, i)];
+            const vec target = centre_of(factor, i, values[i] + edge, values, i);
+            const vec inside = clamp(target, all(0), edge + edge);
+            const vec index = Round(inside), error = target - index;
+            cost = MulAdd(weight * error, error, cost);
+            if (i + 1 < n) {
+                const vec margin = AbsDiff(target, inside) - AbsDiff(inside, index);
+                rival = Min(rival, MulAdd(weight, MulAdd(all(2), margin, all(1)), cost));
+            }
+            values[i] = index - edge;
+            z[i] = index;
+        }
+        const mask unproved = And(wanted, rival < cost);
+        if (HWY_UNLIKELY(!none(unproved)))
+            enqueue(work, channel, original, z, lane_bits(unproved));
+    }
+
+    void enqueue(const batch& work, const vec* channel, const vec* z, vec* choices, uint32_t which)
+    {
+        for (; which; which &= which - 1) {
+            const size_t lane = hwy::Num0BitsBelowLS1Bit_Nonzero32(which);
+            for (int i = 0; i < dimension(); ++i)
+                set_lane(d_queued_z[i], d_queued, get_lane(z[i], lane));
+            if (!work.held)
+                for (int i = 0; i < triangle(dimension()); ++i)
+                    set_lane(d_queued_channels[i], d_queued, get_lane(channel[i], lane));
+            d_origins[d_queued] = {choices, lane};
+            if (++d_queued == lanes)
+                search_queue(work.held ? channel : d_queued_channels);
+        }
+    }
+
+    void search_queue(const vec* channel)
+    {
+        // Factorising a vector again is cheaper than copying the factors lane by lane.
+        if (channel == d_queued_channels)
+            derive(channel, d_queued_channels + triangle(dimension()));
+        search_in_place(channel, d_queued_z, hn::FirstN(d, d_queued));
+        for (size_t entry = 0; entry < d_queued; ++entry)
+            for (int i = 0; i < dimension(); ++i)
+                set_lane(d_origins[entry].choices[i], d_origins[entry].lane,
+                         get_lane(d_queued_z[i], entry));
+        d_queued = 0;
+    }
+
+    void search_in_place(const vec* channel, vec* z, mask wanted)
+    {
+        const vec radius = IfThenElse(wanted, all(infinity), all(-infinity));
+        const mask found = d_search.minimise(channel, z, radius) < all(infinity);
+        for (int i = 0; i < dimension(); ++i)
+            z[i] = IfThenElseZero(found, d_search.choices()[i]);
+    }
+
+    struct origin {
+        vec* choices;
+        size_t lane;
+    };
+
+    tree_search d_search;
+    std::vector<float> d_edges;
+    bool d_roundable = true;
+    vec_buffer d_queued_z, d_queued_channels;
+    origin d_origins[lanes] = {};
+    size_t d_queued = 0;
+};
+
+std::unique_ptr<solver> make_hard_solver(const detection_plan& plan, const group_family& family,
+                                         size_t vectors)
+{
+    const bool binary = common_lattice(plan, family) == 2;
+    switch (family.dimension) {
+    case 1:
+        return std::make_unique<search_solver<1>>(plan, family, vectors);
+    case 2:
+        if (binary)
+            return std::make_unique<binary_solver<2>>(plan, family, vectors);
+        return std::make_unique<search_solver<2>>(plan, family, vectors);
+    case 4:
+        if (binary)
+            return std::make_unique<binary_solver<4>>(plan, family, vectors);
+        return std::make_unique<search_solver<4>>(plan, family, vectors);
+    default:
+        return std::make_unique<search_solver<0>>(plan, family, vectors);
+    }
+}

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Highway compiles this file once for each instruction set. The -inl.h files are its chapters:
+// each is included here alone, inside the instruction set's namespace.
+#include "kernels/plans.h"
+#include "require.h"
+
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <cstring>
+#include <new>
+#include <numeric>
+
+// Vectors of unknown size cannot be stored in arrays, and more x86 variants only cost build time.
+#define HWY_DISABLED_TARGETS                                                                       \
+    (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR))
+#define HWY_COMPILE_ALL_ATTAINABLE
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::stbc::HWY_NAMESPACE
+{
+namespace
+{
+
+#include "kernels/vectors-inl.h"
+
+#include "kernels/transpose-inl.h"
+
+#include "kernels/encoder-inl.h"
+#include "kernels/gaussian-inl.h"
+#include "kernels/mixing-inl.h"
+
+#include "kernels/matched_filter-inl.h"
+#include "kernels/solver-inl.h"
+#include "kernels/tree_search-inl.h"
+
+#include "kernels/hard_solvers-inl.h"
+#include "kernels/soft_solvers-inl.h"
+
+#include "kernels/detector-inl.h"
+
+} // namespace
+
+const kernel_set* kernels()
+{
+    static const kernel_set set{instruction_set_name, make_encoder, make_detector, gaussian,
+                                weighted_sum,         mix_held,     mix_varying};
+    return &set;
+}
+
+} // namespace gr::stbc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::stbc
+{
+namespace
+{
+std::atomic<const kernel_set*> chosen_kernels{nullptr};
+}
+
+const std::vector<const kernel_set*>& available_kernels()
+{
+    static const auto available = [] {
+        using getter = const kernel_set* (*)();
+        const std::pair<int64_t, getter> compiled[] = {
+            {HWY_AVX3, HWY_CHOOSE_AVX3(kernels)},
+            {HWY_AVX2, HWY_CHOOSE_AVX2(kernels)},
+            {HWY_SSE4, HWY_CHOOSE_SSE4(kernels)},
+            {HWY_NEON, HWY_CHOOSE_NEON(kernels)},
+        };
+        std::vector<const kernel_set*> sets;
+        for (const auto& [target, get] : compiled)
+            if (get && (hwy::SupportedTargets() & target))
+                sets.push_back(get());
+        sets.push_back((HWY_CHOOSE_FALLBACK(kernels))());
+        return sets;
+    }();
+    return available;
+}
+
+const kernel_set& active_kernels()
+{
+    const kernel_set* chosen = chosen_kernels;
+    return chosen ? *chosen : *available_kernels().front();
+}
+
+void use_instruction_set(const std::string& name)
+{
+    const auto& sets = available_kernels();
+    const auto found = std::find_if(sets.begin(), sets.end(),
+                                    [&](const auto* set) { return name == set->instruction_set; });
+    require(found != sets.end(), "this processor lacks the instruction set ", name);
+    chosen_kernels = *found;
+}
+
+} // namespace gr::stbc
+#endif

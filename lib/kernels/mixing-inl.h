@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Sums of weighted signals. Tails run the same code on one lane, so they round the same way.
+
+constexpr hn::CappedTag<float, 1> d_single;
+
+template <size_t Vectors, class D>
+HWY_INLINE void weighted_columns(D tag, const float* rows, const float* weights, size_t count,
+                                 size_t width, float* out)
+{
+    hn::Vec<D> sums[Vectors];
+    for (auto& sum : sums)
+        sum = Zero(tag);
+    for (size_t r = 0; r < count; ++r)
+        for (size_t v = 0; v < Vectors; ++v)
+            sums[v] = MulAdd(Set(tag, weights[r]), LoadU(tag, rows + r * width + v * lanes), sums[v]);
+    for (size_t v = 0; v < Vectors; ++v)
+        StoreU(sums[v], tag, out + v * lanes);
+}
+
+void weighted_sum(const float* rows, const float* weights, size_t count, size_t width, float* out)
+{
+    size_t i = 0;
+    for (; i + 4 * lanes <= width; i += 4 * lanes)
+        weighted_columns<4>(d, rows + i, weights, count, width, out + i);
+    for (; i + lanes <= width; i += lanes)
+        weighted_columns<1>(d, rows + i, weights, count, width, out + i);
+    for (; i < width; ++i)
+        weighted_columns<1>(d_single, rows + i, weights, count, width, out + i);
+}
+
+template <class V>
+HWY_INLINE void add_product(V a_real, V a_imag, V b_real, V b_imag, V& real, V& imag)
+{
+    real = NegMulAdd(a_imag, b_imag, MulAdd(a_real, b_real, real));
+    imag = MulAdd(a_imag, b_real, MulAdd(a_real, b_imag, imag));
+}
+
+template <class D>
+HWY_INLINE void mix_held_at(D tag, const sample* const* in, size_t inputs, size_t offset,
+                            const sample* gains, size_t gain_stride, sample* out)
+{
+    hn::Vec<D> real, imag, x_real, x_imag;
+    hn::LoadInterleaved2(tag, floats(out), real, imag);
+    for (size_t k = 0; k < inputs; ++k) {
+        hn::LoadInterleaved2(tag, floats(in[k] + offset), x_real, x_imag);
+        const float* gain = floats(gains + k * gain_stride);
+        add_product(Set(tag, gain[0]), Set(tag, gain[1]), x_real, x_imag, real, imag);
+    }
+    hn::StoreInterleaved2(real, imag, tag, floats(out));
+}
+
+void mix_held(const sample* const* in, size_t inputs, size_t offset, const sample* gains,
+              size_t gain_stride, size_t count, sample* out)
+{
+    size_t i = 0;
+    for (; i + lanes <= count; i += lanes)
+        mix_held_at(d, in, inputs, offset + i, gains, gain_stride, out + i);
+    for (; i < count; ++i)
+        mix_held_at(d_single, in, inputs, offset + i, gains, gain_stride, out + i);
+}
+
+void mix_varying(const sample* const* in, size_t inputs, const sample* gains, size_t count,
+                 sample* const* out, size_t outputs)
+{
+    constexpr size_t capacity = limits::receive_antennas;
+    const size_t stride = inputs * outputs, inputs_a_load = capacity / outputs;
+    vec sums[2 * capacity], loaded[2 * capacity], x[2];
+    for (size_t first = 0; first < count; first += lanes) {
+        const size_t used = std::min(lanes, count - first);
+        for (size_t r = 0; r < outputs; ++r)
+            load_records(out[r] + first, 1, 1, used, sums + 2 * r);
+        for (size_t start = 0; start < inputs; start += inputs_a_load) {
+            const size_t end = std::min(inputs, start + inputs_a_load);
+            load_records(gains + first * stride + start * outputs, stride, (end - start) * outputs,
+                         used, loaded);
+            const vec* gain = loaded;
+            for (size_t k = start; k < end; ++k) {
+                load_records(in[k] + first, 1, 1, used, x);
+                for (size_t r = 0; r < outputs; ++r, gain += 2)
+                    add_product(gain[0], gain[1], x[0], x[1], sums[2 * r], sums[2 * r + 1]);
+            }
+        }
+        for (size_t r = 0; r < outputs; ++r)
+            store_records(sums + 2 * r, 2, used, floats(out[r] + first));
+    }
+}

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels.h"
+
+// Tables that describe a code and a constellation to the kernels.
+namespace gr::stbc
+{
+
+struct term {
+    int index;
+    float gain;
+
+    bool operator==(const term& other) const { return index == other.index && gain == other.gain; }
+};
+
+//! out[r] is the sum of gain * in[index] over terms[starts[r]] to terms[starts[r + 1] - 1].
+struct sparse_matrix {
+    std::vector<int> starts{0};
+    std::vector<term> terms;
+
+    size_t rows() const { return starts.size() - 1; }
+};
+
+struct encoding_plan {
+    int num_tx, block_length, num_symbols;
+    sparse_matrix features;      //!< from the symbols' I and Q parts
+    std::vector<term> by_time;    //!< the feature in each real entry of (block_length, num_tx)
+    std::vector<term> by_antenna; //!< likewise for (num_tx, block_length)
+};
+
+//! One entry of A B^H, and the features that its real and imaginary parts add to.
+struct product_cell {
+    int row, column;
+    term real, imag;
+};
+
+//! Real linear forms in the entries of a product A B^H.
+struct product_forms {
+    std::vector<product_cell> cells;
+    int features;
+    sparse_matrix outputs; //!< from the features
+};
+
+//! The values that one coordinate, or the two of a symbol, can take.
+struct alphabet {
+    int width = 1;
+    bool lattice = false; //!< x is 0, 1, 2, ... less their mean, so rounding finds the nearest
+    std::vector<float> x, y;
+    std::vector<int> labels; //!< the bits of the constellation index that each value decides
+    std::vector<int> bits;   //!< their positions in the index
+
+    int size() const { return int(x.size()); }
+};
+
+enum alphabet_id { in_phase, quadrature, plane, alphabet_count };
+
+//! Groups with the same alphabets and the same Gram matrix, which share the work on a channel.
+struct group_family {
+    int dimension = 0;
+    std::vector<alphabet_id> searched; //!< what each level of a search chooses
+    std::vector<alphabet_id> labelled; //!< the same coordinates, cut so that each part owns bits
+    std::vector<int> gram;             //!< lower triangle, row by row: outputs of `gram` below
+    std::vector<int> first_rows;       //!< where each group's coordinates begin
+};
+
+//! The metric of a group is v^T Q v - 2 z^T v. Rows are coordinates, group after group.
+struct detection_plan {
+    int num_tx, num_rx, block_length, num_symbols, bits_per_symbol;
+    output_kind kind;
+    product_forms matched; //!< z, from Y H^H
+    product_forms gram;    //!< from H H^H: the mean diagonal of Q, then Q's distinct entries
+    alphabet alphabets[alphabet_count];
+    std::vector<group_family> families;
+    std::vector<int> symbol_of_row;
+    //! For each symbol, the two rows whose choices add up to an index into alphabets[plane].
+    std::vector<term> point_terms;
+};
+
+constexpr int triangle(int row, int column = 0) { return row * (row + 1) / 2 + column; }
+
+} // namespace gr::stbc

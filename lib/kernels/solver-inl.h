@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the ways of minimising a group's metric have in common.
+
+//! Each symbol has at least two points, so the limit on joint bits bounds the coordinates.
+constexpr int max_dimension = 2 * limits::joint_bits;
+
+//! Vectors of codewords on their way through the solvers.
+struct batch {
+    size_t vectors;
+    bool held;
+    const vec* energy; //!< one a vector; zero in erased and unused lanes
+    vec* z;            //!< hard solvers replace each row by the index of its chosen value
+    size_t z_stride;
+    vec* gaps; //!< soft solvers write a row for each bit: least metric with 0, less that with 1
+    size_t gap_stride;
+    float largest_gap; //!< times 1 / energy: gaps beyond it will be clipped anyway
+};
+
+//! Minimises for every group of one family.
+class solver
+{
+public:
+    //! The slot of the held channel. Vector v of a batch with varying channels has slot 1 + v.
+    static constexpr size_t held_slot = 0;
+
+    virtual ~solver() = default;
+
+    //! Does the work that depends on the channel alone.
+    void prepare(size_t slot, const vec* gram_entries)
+    {
+        vec* prepared = d_prepared + slot * d_slot_size;
+        for (size_t i = 0; i < d_family.gram.size(); ++i)
+            prepared[i] = gram_entries[d_family.gram[i]];
+        derive(prepared, prepared + d_family.gram.size());
+    }
+
+    virtual void solve(const batch& work) = 0;
+
+protected:
+    solver(const detection_plan& plan, const group_family& family, size_t vectors,
+           size_t derived_size)
+        : d_plan(plan), d_family(family), d_slot_size(family.gram.size() + derived_size),
+          d_prepared((1 + vectors) * d_slot_size)
+    {
+    }
+
+    virtual void derive(const vec* gram, vec* derived) = 0;
+
+    //! Q's lower triangle, followed by what derive() made of it.
+    const vec* prepared(const batch& work, size_t vector) const
+    {
+        return d_prepared + (work.held ? held_slot : 1 + vector) * d_slot_size;
+    }
+
+    //! The gap for bit `position` of the symbol that a row belongs to.
+    size_t gap_row(int row, int position) const
+    {
+        return (d_plan.symbol_of_row[row] + 1) * d_plan.bits_per_symbol - 1 - position;
+    }
+
+    const detection_plan& d_plan;
+    const group_family& d_family;
+    const size_t d_slot_size;
+
+private:
+    vec_buffer d_prepared;
+};
+
+//! The number of levels if every coordinate of the family has the same lattice, else zero.
+int common_lattice(const detection_plan& plan, const group_family& family)
+{
+    const int size = plan.alphabets[family.searched[0]].size();
+    for (const alphabet_id part : family.searched)
+        if (!plan.alphabets[part].lattice || plan.alphabets[part].size() != size)
+            return 0;
+    return size;
+}
+
+HWY_INLINE vec symmetric(const vec* lower, int i, int j)
+{
+    return lower[triangle(std::max(i, j), std::min(i, j))];
+}

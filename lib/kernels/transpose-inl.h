@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Between records in memory, one a codeword, and rows of vectors. Widths are in floats.
+
+#if HWY_TARGET != HWY_SCALAR
+
+//! Each 128-bit block comes from four records further on.
+template <class D>
+HWY_INLINE hn::Vec<D> load_blocks(D tag, const float* first, size_t stride)
+{
+    if constexpr (hn::MaxLanes(D()) == 4) {
+        return hn::LoadU(tag, first);
+    } else {
+        const hn::Half<D> half;
+        return hn::Combine(tag, load_blocks(half, first + hn::MaxLanes(half) * stride, stride),
+                           load_blocks(half, first, stride));
+    }
+}
+
+template <class D>
+HWY_INLINE void store_blocks(D tag, hn::Vec<D> blocks, float* first, size_t stride)
+{
+    if constexpr (hn::MaxLanes(D()) == 4) {
+        hn::StoreU(blocks, tag, first);
+    } else {
+        const hn::Half<D> half;
+        store_blocks(half, hn::LowerHalf(half, blocks), first, stride);
+        store_blocks(half, hn::UpperHalf(half, blocks), first + hn::MaxLanes(half) * stride, stride);
+    }
+}
+
+//! Transposes 4 x 4 floats within each 128-bit block.
+HWY_INLINE void transpose_blocks(vec (&rows)[4])
+{
+    const vec low02 = InterleaveLower(d, rows[0], rows[2]);
+    const vec low13 = InterleaveLower(d, rows[1], rows[3]);
+    const vec high02 = InterleaveUpper(d, rows[0], rows[2]);
+    const vec high13 = InterleaveUpper(d, rows[1], rows[3]);
+    rows[0] = InterleaveLower(d, low02, low13);
+    rows[1] = InterleaveUpper(d, low02, low13);
+    rows[2] = InterleaveLower(d, high02, high13);
+    rows[3] = InterleaveUpper(d, high02, high13);
+}
+
+#endif
+
+//! Complex value i of each of `count` records goes to rows[i * step] and the row after it.
+//! Lanes past `count` become zero.
+HWY_INLINE void load_records(const sample* records, size_t stride, size_t values, size_t count,
+                             vec* HWY_RESTRICT rows, size_t step = 2)
+{
+#if HWY_TARGET != HWY_SCALAR
+    if (count == lanes && stride == 1)
+        return hn::LoadInterleaved2(d, floats(records), rows[0], rows[1]);
+    if (count == lanes && values > 1) {
+        for (size_t next = 0; next < values; next += 2) {
+            const size_t i = std::min(next, values - 2);
+            vec block[4];
+            for (size_t j = 0; j < 4; ++j)
+                block[j] = load_blocks(d, floats(records + j * stride + i), 2 * stride);
+            transpose_blocks(block);
+            for (size_t j = 0; j < 4; ++j)
+                rows[(i + j / 2) * step + j % 2] = block[j];
+        }
+        return;
+    }
+#endif
+    for (size_t i = 0; i < values; ++i) {
+        rows[i * step] = rows[i * step + 1] = all(0);
+        for (size_t lane = 0; lane < count; ++lane) {
+            set_lane(rows[i * step], lane, records[lane * stride + i].real());
+            set_lane(rows[i * step + 1], lane, records[lane * stride + i].imag());
+        }
+    }
+}
+
+//! rows[i] becomes float i of each of `count` consecutive records.
+template <class Rows>
+HWY_INLINE void store_records(const Rows rows, size_t width, size_t count, float* records)
+{
+#if HWY_TARGET != HWY_SCALAR
+    if (count == lanes && width == 2)
+        return hn::StoreInterleaved2(rows[0], rows[1], d, records);
+    if (count == lanes && width >= 4) {
+        for (size_t next = 0; next < width; next += 4) {
+            const size_t i = std::min(next, width - 4);
+            vec block[4] = {rows[i], rows[i + 1], rows[i + 2], rows[i + 3]};
+            transpose_blocks(block);
+            for (size_t j = 0; j < 4; ++j)
+                store_blocks(d, block[j], records + j * width + i, width);
+        }
+        return;
+    }
+#endif
+    for (size_t i = 0; i < width; ++i) {
+        const vec row = rows[i];
+        for (size_t lane = 0; lane < count; ++lane)
+            records[lane * width + i] = get_lane(row, lane);
+    }
+}

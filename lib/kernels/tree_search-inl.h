@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Depth-first search for the exact minimum, nearest child first, with all lanes in step: each lane
+// orders its own children, and a branch ends when it has ended for every lane.
+
+constexpr int factor_size(int dimension) { return triangle(dimension) + dimension; }
+
+/*!
+ * In place, from Q's lower triangle to the weights w (diagonal), the couplings L (below it) and
+ * then 1 / w, such that the metric is a constant plus the sum of w[i] (v[i] - centre[i])^2, with
+ * centre[i] = offset[i] - sum over j < i of L[i][j] v[j].
+ */
+template <int Known = 0>
+HWY_INLINE void factorise(vec* q, int dimension)
+{
+    const int n = Known ? Known : dimension;
+    // As large as Q's own rounding error, which could leave a singular Q indefinite.
+    constexpr float loading = 1e-6f, least_weight = 1e-12f;
+    vec* inverse = q + triangle(n);
+    for (int i = 0; i < n; ++i) {
+        inverse[i] = MulAdd(Abs(q[triangle(i, i)]), all(loading), all(least_weight));
+        q[triangle(i, i)] = q[triangle(i, i)] + inverse[i];
+    }
+    for (int i = n - 1; i >= 0; --i) {
+        vec* row = q + triangle(i);
+        row[i] = Max(row[i], inverse[i]);
+        inverse[i] = all(1) / row[i];
+        for (int j = i - 1; j >= 0; --j) {
+            const vec coupling = row[j] * inverse[i];
+            for (int k = 0; k <= j; ++k)
+                q[triangle(j, k)] = NegMulAdd(coupling, row[k], q[triangle(j, k)]);
+            row[j] = coupling;
+        }
+    }
+}
+
+//! In place, from z to the offsets. Returns the constant: the least metric over all real v.
+template <int Known = 0>
+HWY_INLINE vec find_offsets(const vec* factor, int dimension, vec* z)
+{
+    const int n = Known ? Known : dimension;
+    vec least = all(0);
+#pragma GCC unroll 8
+    for (int i = n - 1; i >= 0; --i) {
+        const vec reduced = z[i];
+        for (int j = 0; j < i; ++j)
+            z[j] = NegMulAdd(factor[triangle(i, j)], reduced, z[j]);
+        z[i] = reduced * factor[triangle(n) + i];
+        least = NegMulAdd(z[i], reduced, least);
+    }
+    return least;
+}
+
+HWY_INLINE vec centre_of(const vec* factor, int row, vec offset, const vec* values, int known)
+{
+    for (int j = 0; j < known; ++j)
+        offset = NegMulAdd(factor[triangle(row, j)], values[j], offset);
+    return offset;
+}
+
+class tree_search
+{
+public:
+    tree_search(const detection_plan& plan, const std::vector<alphabet_id>& parts)
+        : d_state(7 * max_dimension + 1), d_costs(list_sizes(plan, parts))
+    {
+        vec* costs = d_costs;
+        for (const alphabet_id part : parts) {
+            const alphabet& values = plan.alphabets[part];
+            d_levels[d_dimension] = {&values, (values.size() - 1) / 2.0f, values.lattice, costs};
+            costs += values.lattice ? 0 : values.size();
+            d_dimension += values.width;
+            d_boxed &= values.lattice;
+        }
+    }
+
+    int dimension() const { return d_dimension; }
+
+    //! After a search: the index of the value chosen for the part that starts at each row.
+    const vec* choices() const { return d_state + 6 * max_dimension; }
+
+    //! The least metric if it is below `radius`, else infinity. `factor` follows `gram`.
+    vec minimise(const vec* gram, const vec* z, vec radius)
+    {
+        d_factor = gram + triangle(d_dimension);
+        for (int i = 0; i < d_dimension; ++i) {
+            offsets()[i] = z[i];
+            slopes()[i] = all(0);
+        }
+        vec floor = find_offsets(d_factor, d_dimension, offsets());
+        if (none(floor < radius))
+            return all(infinity);
+        if (d_dimension == 0)
+            return IfThenElse(floor < radius, floor, all(infinity));
+        if (d_boxed && d_dimension > 2)
+            floor = raise_floor(gram, z, floor, floor < radius);
+        const vec room = radius - floor;
+        best() = room;
+        descend(0, all(0));
+        return IfThenElse(best() < room, best() + floor, all(infinity));
+    }
+
+private:
+    struct level {
+        const alphabet* values;
+        float edge; //!< a lattice runs from -edge to edge
+        bool lattice;
+        vec* costs;
+    };
+
+    static size_t list_sizes(const detection_plan& plan, const std::vector<alphabet_id>& parts)
+    {
+        size_t total = 0;
+        for (const alphabet_id part : parts)
+            total += plan.alphabets[part].lattice ? 0 : plan.alphabets[part].size();
+        return total;
+    }
+
+    vec* offsets() { return d_state; }
+    vec* slopes() { return d_state + max_dimension; }
+    vec* path() { return d_state + 2 * max_dimension; }
+    vec* path_choices() { return d_state + 3 * max_dimension; }
+    vec* trial_offsets() { return d_state + 4 * max_dimension; }
+    vec* trial_slopes() { return d_state + 5 * max_dimension; }
+    vec* best_choices() { return d_state + 6 * max_dimension; }
+    vec& best() { return d_state[7 * max_dimension]; }
+
+    /*!
+     * In deep noise the real minimum lies far outside the constellation, and partial sums prune
+     * nothing. For any slopes p, adding p / 2 to z and p[i] v[i] + |p[i]| edge, never negative, to
+     * each level changes the metric by a constant alone. The gradient at the minimum within the
+     * constellation's box gives the highest floor, and a rough estimate of it is just as exact.
+     */
+    vec raise_floor(const vec* gram, const vec* z, vec floor, mask wanted)
+    {
+        constexpr int sweeps = 3;
+        const int n = d_dimension;
+        vec* point = path();
+        vec overshoot = all(0);
+        for (int i = 0; i < n; ++i) {
+            const vec edge = all(d_levels[i].edge);
+            const vec centre = centre_of(d_factor, i, offsets()[i], point, i);
+            point[i] = clamp(centre, Neg(edge), edge);
+            overshoot = Max(overshoot, Abs(centre) - edge);
+        }
+        wanted = And(wanted, overshoot > all(1));
+        if (none(wanted))
+            return floor;
+
+        vec* gradient = trial_slopes(); // half of it, until the slopes replace it
+        for (int i = 0; i < n; ++i) {
+            gradient[i] = Neg(z[i]);
+            for (int j = 0; j < n; ++j)
+                gradient[i] = MulAdd(symmetric(gram, i, j), point[j], gradient[i]);
+            path_choices()[i] = all(1) / Max(gram[triangle(i, i)], all(1e-12f));
+        }
+        for (int sweep = 0; sweep < sweeps; ++sweep)
+            for (int i = 0; i < n; ++i) {
+                const vec edge = all(d_levels[i].edge);
+                const vec moved =
+                    clamp(NegMulAdd(gradient[i], path_choices()[i], point[i]), Neg(edge), edge);
+                const vec step = moved - point[i];
+                point[i] = moved;
+                for (int j = 0; j < n; ++j)
+                    gradient[j] = MulAdd(symmetric(gram, i, j), step, gradient[j]);
+            }
+
+        vec lift = all(0);
+        for (int i = 0; i < n; ++i) {
+            const vec edge = all(d_levels[i].edge);
+            const mask pressed = And(Abs(point[i]) == edge, gradient[i] * point[i] < all(0));
+            const vec half_slope = IfThenElseZero(pressed, gradient[i]);
+            trial_offsets()[i] = z[i] + half_slope;
+            trial_slopes()[i] = half_slope + half_slope;
+            lift = MulAdd(Abs(trial_slopes()[i]), edge, lift);
+        }
+        const vec raised = find_offsets(d_factor, n, trial_offsets()) - lift;
+        const mask better = And(wanted, raised > floor);
+        for (int i = 0; i < n; ++i) {
+            offsets()[i] = IfThenElse(better, trial_offsets()[i], offsets()[i]);
+            slopes()[i] = IfThenElseZero(better, trial_slopes()[i]);
+        }
+        return IfThenElse(better, raised, floor);
+    }
+
+    HWY_INLINE void descend(int row, vec cost_so_far)
+    {
+        d_levels[row].lattice ? descend_lattice(row, cost_so_far) : descend_list(row, cost_so_far);
+    }
+
+    //! Follows a child in the lanes where it can still win. False once it can in none.
+    HWY_INLINE bool follow(int next_row, vec cost)
+    {
+        const mask alive = cost < best();
+        if (none(alive))
+            return false;
+        if (next_row < d_dimension) {
+            // Ended lanes stay ended, so that a lane's result never depends on its neighbours.
+            descend(next_row, IfThenElse(alive, cost, all(infinity)));
+            return true;
+        }
+        best() = IfThenElse(alive, cost, best());
+        for (int i = 0; i < d_dimension; ++i)
+            best_choices()[i] = IfThenElse(alive, path_choices()[i], best_choices()[i]);
+        return false;
+    }
+
+    void descend_lattice(int row, vec cost_so_far)
+    {
+        const vec edge = all(d_levels[row].edge), last = edge + edge, one = all(1);
+        const vec weight = d_factor[triangle(row, row)], slope = slopes()[row];
+        const vec centre = centre_of(d_factor, row, offsets()[row], path(), row);
+        const vec shift = slope * all(0.5f) * d_factor[triangle(d_dimension) + row];
+        const vec target = centre + (edge - shift);
+        vec index = Round(clamp(target, all(0), last)), lowest = index, highest = index;
+        for (int child = d_levels[row].values->size(); child > 0; --child) {
+            const vec value = index - edge, error = value - centre;
+            const vec penalty = slope * (value + CopySign(edge, slope));
+            const vec cost = MulAdd(weight * error, error, cost_so_far + penalty);
+            path()[row] = value;
+            path_choices()[row] = index;
+            if (!follow(row + 1, cost))
+                return;
+            cost_so_far = IfThenElse(cost < best(), cost_so_far, all(infinity));
+            const mask upward =
+                Or(lowest == all(0), And(highest < last, target + target > lowest + highest));
+            index = IfThenElse(upward, highest + one, lowest - one);
+            lowest = Min(lowest, index);
+            highest = Max(highest, index);
+        }
+    }
+
+    void descend_list(int row, vec cost_so_far)
+    {
+        const alphabet& values = *d_levels[row].values;
+        vec* costs = d_levels[row].costs;
+        const bool pair = values.width == 2;
+        const int upper = row + pair, size = values.size();
+        const vec centre = centre_of(d_factor, row, offsets()[row], path(), row);
+        const vec upper_centre = centre_of(d_factor, upper, offsets()[upper], path(), row);
+        const vec weight = d_factor[triangle(row, row)], coupling = d_factor[triangle(upper, row)];
+        const vec upper_weight = pair ? d_factor[triangle(upper, upper)] : all(0);
+        for (int i = 0; i < size; ++i) {
+            const vec error = all(values.x[i]) - centre;
+            const vec upper_error = MulAdd(coupling, all(values.x[i]), all(values.y[i]) - upper_centre);
+            costs[i] = MulAdd(upper_weight * upper_error, upper_error,
+                              MulAdd(weight * error, error, cost_so_far));
+        }
+        vec taken = all(-1);
+        for (int child = 0; child < size; ++child) {
+            vec least = all(infinity), index = all(0), at = all(0);
+            for (int i = 0; i < size; ++i, at = at + all(1)) {
+                costs[i] = IfThenElse(at == taken, all(infinity), costs[i]);
+                index = IfThenElse(costs[i] < least, at, index);
+                least = IfThenElse(costs[i] < least, costs[i], least);
+            }
+            path()[upper] = GatherIndex(d, values.y.data(), ConvertTo(d_int, index));
+            path()[row] = GatherIndex(d, values.x.data(), ConvertTo(d_int, index));
+            path_choices()[upper] = all(0);
+            path_choices()[row] = taken = index;
+            if (!follow(upper + 1, least))
+                return;
+        }
+    }
+
+    level d_levels[max_dimension] = {};
+    int d_dimension = 0;
+    bool d_boxed = true;
+    const vec* d_factor = nullptr;
+    vec_buffer d_state, d_costs;
+};

@@ -1,0 +1,66 @@
+"""Stock GNU Radio constellation objects with unit power and Gray labels."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from gnuradio import digital
+from numpy.typing import NDArray
+
+Constellation: TypeAlias = Any  # gnuradio.digital.constellation, which has no type information
+
+
+def qam(order: int) -> Constellation:
+    """QAM with 4, 8, 16, 32, 64, 128 or 256 points.
+
+    The high bits of an index choose the I level and the low bits the Q level, each Gray-coded from
+    the most negative. Orders 8, 32 and 128 are rectangles, wider in I: a cross has no Gray labels.
+
+    >>> len(qam(16).points())
+    16
+    """
+    bits = _bits("qam", order, range(2, 9))
+    in_phase, quadrature = _gray_levels(bits - bits // 2), _gray_levels(bits // 2)
+    points = (in_phase[:, None] + 1j * quadrature).ravel()
+    return _stock(points / np.sqrt(np.mean(abs(points) ** 2)), symmetry=2 if bits % 2 else 4)
+
+
+def psk(order: int) -> Constellation:
+    """PSK with 2, 4, 8 or 16 points. psk(2) is -1, 1 and psk(4) is qam(4); the rest start at 1.
+
+    >>> psk(2).points()
+    [(-1+0j), (1+0j)]
+    """
+    bits = _bits("psk", order, range(1, 5))
+    if bits == 1:
+        return _stock(_gray_levels(1), symmetry=2)
+    if bits == 2:
+        return qam(4)
+    return _stock(np.exp(2j * np.pi * _gray_positions(bits) / 2**bits), symmetry=2**bits)
+
+
+def _bits(family: str, order: int, choices: range) -> int:
+    for bits in choices:
+        if order == 2**bits:
+            return bits
+    orders = ", ".join(str(2**bits) for bits in choices)
+    raise ValueError(f"the order of {family} must be one of {orders} points, not {order!r}")
+
+
+def _gray_positions(bits: int) -> NDArray[np.intp]:
+    """Where each label stands in the Gray sequence."""
+    positions = np.arange(2**bits)
+    return np.argsort(positions ^ (positions >> 1))
+
+
+def _gray_levels(bits: int) -> NDArray[np.float64]:
+    return np.asarray(2.0 * _gray_positions(bits) - (2**bits - 1))
+
+
+def _stock(points: NDArray[Any], symmetry: int) -> Constellation:
+    return digital.constellation_calcdist(
+        [complex(point) for point in points],
+        [],
+        symmetry,
+        1,
+        digital.constellation.NO_NORMALIZATION,
+    )

@@ -1,0 +1,31 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+__version__: str
+MAX_TX: int
+MAX_RX: int
+MAX_POINTS: int
+MAX_JOINT_BITS: int
+MAX_WEIGHT_ENTRIES: int
+
+class Code:
+    def __init__(self, weights: ArrayLike, name: str = ...) -> None: ...
+    @property
+    def num_tx(self) -> int: ...
+    @property
+    def block_length(self) -> int: ...
+    @property
+    def num_symbols(self) -> int: ...
+    @property
+    def rate(self) -> float: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def weights(self) -> NDArray[np.complex128]: ...
+    @property
+    def groups(self) -> list[list[int]]: ...
+
+# The blocks derive from GNU Radio's classes, which have no type information.
+def __getattr__(name: str) -> Any: ...

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+
+namespace gr::stbc
+{
+
+//! A file adds its bindings to the module by defining one static binder.
+struct binder {
+    explicit binder(void (*bind)(py::module_&));
+};
+
+template <class T>
+using dense_array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+inline std::string shape_of(const py::array& array) { return py::str(array.attr("shape")); }
+
+} // namespace gr::stbc

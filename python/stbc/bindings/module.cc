@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binder.h"
+
+#include <gnuradio/stbc/code.h>
+#include <gnuradio/stbc/limits.h>
+
+#include "require.h"
+
+namespace gr::stbc
+{
+namespace
+{
+
+auto& binders()
+{
+    static std::vector<void (*)(py::module_&)> all;
+    return all;
+}
+
+code::sptr make_code(const dense_array<std::complex<double>>& weights, const std::string& name)
+{
+    require(weights.ndim() == 3, "weights must have shape (2 * num_symbols, block_length, num_tx)");
+    require(weights.size() <= limits::weight_entries, "the weights have ", weights.size(),
+            " entries; the limit is ", limits::weight_entries);
+    return code::make({weights.data(), weights.data() + weights.size()}, int(weights.shape(1)),
+                      int(weights.shape(2)), name);
+}
+
+py::array weights_of(const code& self)
+{
+    dense_array<std::complex<double>> copy({self.num_weights(), self.block_length(), self.num_tx()},
+                                           self.weights().data());
+    // Writing to a copy would silently change nothing.
+    copy.attr("setflags")(py::arg("write") = false);
+    return copy;
+}
+
+void bind_code(py::module_& module)
+{
+    py::class_<code, code::sptr>(module, "Code",
+                                 "A linear space-time block code; see linear_code and cuw_code.")
+        .def(py::init(&make_code), py::arg("weights"), py::arg("name") = "linear")
+        .def_property_readonly("num_tx", &code::num_tx)
+        .def_property_readonly("block_length", &code::block_length)
+        .def_property_readonly("num_symbols", &code::num_symbols)
+        .def_property_readonly("rate", &code::rate, "Complex symbols per channel use.")
+        .def_property_readonly("name", &code::name)
+        .def_property_readonly("weights", &weights_of, "(2 * num_symbols, block_length, num_tx)")
+        .def_property_readonly("groups", &code::groups, "Lists of indices into weights.")
+        .def("__repr__",
+             [](const code& self) {
+                 return py::str("<Code {}: {} symbols in {} samples on {} antennas>")
+                     .format(self.name(), self.num_symbols(), self.block_length(), self.num_tx());
+             })
+        .def(py::pickle(
+            [](const code& self) { return py::make_tuple(weights_of(self), self.name()); },
+            [](const py::tuple& state) {
+                return make_code(state[0].cast<py::array>(), state[1].cast<std::string>());
+            }));
+}
+
+void bind_limits(py::module_& module)
+{
+    module.attr("MAX_TX") = limits::transmit_antennas;
+    module.attr("MAX_RX") = limits::receive_antennas;
+    module.attr("MAX_POINTS") = limits::constellation_points;
+    module.attr("MAX_JOINT_BITS") = limits::joint_bits;
+    module.attr("MAX_WEIGHT_ENTRIES") = limits::weight_entries;
+}
+
+} // namespace
+
+binder::binder(void (*bind)(py::module_&)) { binders().push_back(bind); }
+
+} // namespace gr::stbc
+
+PYBIND11_MODULE(_native, module)
+{
+    // These register the base classes and the constellation type.
+    py::module_::import("gnuradio.gr");
+    py::module_::import("gnuradio.digital");
+    module.attr("__version__") = STBC_VERSION;
+    gr::stbc::bind_code(module);
+    gr::stbc::bind_limits(module);
+    for (const auto bind : gr::stbc::binders())
+        bind(module);
+}

@@ -1,0 +1,22 @@
+"""Code constructions, the algebra behind them, and checks on any weights."""
+
+from ._checks import Verdict, check_lemma2, check_theorem1, normalize_weights
+from ._clifford import clifford_generators
+from ._cuw import cuw_code
+from ._linear import alamouti_code, linear_code
+from ._rivals import ciod_code, golden_code, orthogonal_code, quasi_orthogonal_code
+
+__all__ = [
+    "Verdict",
+    "alamouti_code",
+    "check_lemma2",
+    "check_theorem1",
+    "clifford_generators",
+    "cuw_code",
+    "linear_code",
+    "normalize_weights",
+    "orthogonal_code",
+    "quasi_orthogonal_code",
+    "ciod_code",
+    "golden_code",
+]

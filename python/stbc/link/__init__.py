@@ -1,0 +1,3 @@
+"""The packet link."""
+
+__all__: list[str] = []
