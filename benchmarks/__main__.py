@@ -9,7 +9,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from gnuradio.stbc import _native
 
-from . import decoding, scaling, streaming
+from . import decoding, packets, scaling, simulating, streaming
 from .measuring import Effort, Row
 
 SECTIONS = {
@@ -23,6 +23,9 @@ SECTIONS = {
         streaming.channel,
         scaling.antennas,
         scaling.memory,
+        simulating.simulator,
+        packets.receiver,
+        packets.recordings,
     )
 }
 

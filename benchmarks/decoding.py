@@ -32,7 +32,10 @@ def headline(effort: Effort) -> Iterator[Row]:
         yield _against_itpp(f"{name} hard, held", held, False, 4096, effort, held_target)
         yield _against_itpp(f"{name} hard, varying", varying, False, 4096, effort, varying_target)
         soft_codewords = {4: 8192, 16: 2048, 64: 512}[order]
-        yield _against_itpp(f"{name} soft, held", held, True, soft_codewords, effort, soft_target)
+        peer, ours = Peer(held, True, effort.size(soft_codewords)), partial(held.rate, True)
+        for form, reuse in (("one call a group", False), ("set up once a channel", True)):
+            theirs = partial(peer.rate, reuse)
+            yield compare(f"{name} soft, held; IT++ {form}", ours, theirs, effort, soft_target)
 
 
 def fade(effort: Effort) -> Iterator[Row]:

@@ -38,7 +38,8 @@ class Peer:
         self.rate()
         self._check()
 
-    def rate(self) -> float:
+    def rate(self, reuse_channel: bool = True) -> float:
+        """Msample/s. Without `reuse_channel`, soft output is IT++'s one-call form."""
         dimension = self._groups.shape[1]
         seconds = self._library.solve(
             dimension,
@@ -48,6 +49,7 @@ class Peer:
             _pointer(self._factors),
             _pointer(self._targets),
             ctypes.c_double(self._work.variance / 2 if self._soft else 0),
+            reuse_channel,
             _pointer(self._llrs),
         )
         return float(self._channels * self._each * self._work.code.block_length / seconds / 1e6)
@@ -55,7 +57,7 @@ class Peer:
     def _check(self) -> None:
         work = self._work
         shape = (work.channels, work.per_channel, -1)
-        ours = np.concatenate(work.decode(self._soft)).reshape(shape)[: self._channels, : self._each]
+        ours = np.concatenate([*work.decode(self._soft)]).reshape(shape)[: self._channels, : self._each]
         theirs = self._llrs.swapaxes(1, 2).reshape(*ours.shape[:2], self._groups.size, -1)
         theirs = theirs[:, :, np.argsort(self._groups.ravel())]
         if self._soft:

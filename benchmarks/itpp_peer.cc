@@ -22,7 +22,7 @@ double cpu_seconds()
  * that of one real dimension, is positive. Writes LLRs, positive for 0, and returns CPU seconds.
  */
 extern "C" double solve(int dimension, int levels, int count, int per_channel, const double* factors,
-                        const double* targets, double variance, double* llrs)
+                        const double* targets, double variance, int reuse_channel, double* llrs)
 {
     itpp::ND_UPAM modulator(dimension, levels);
     const int bits = itpp::sum(modulator.get_k());
@@ -45,7 +45,7 @@ extern "C" double solve(int dimension, int levels, int count, int per_channel, c
             modulator.sphere_decoding(received[i], channel, 1e6, 1e7, 2, results[i]);
             continue;
         }
-        if (i % per_channel == 0)
+        if (!reuse_channel || i % per_channel == 0)
             modulator.init_soft_demodulator(channel, variance);
         modulator.demodulate_soft_bits(received[i], no_prior, results[i],
                                        itpp::Modulator_ND::FULL_ENUM_MAXLOG);

@@ -18,7 +18,7 @@ class Effort:
 
     @property
     def repeats(self) -> int:
-        return 1 if self.quick else 7
+        return 1 if self.quick else 15
 
     def size(self, full: int) -> int:
         return max(2, full // 64) if self.quick else full

@@ -33,7 +33,7 @@ def antennas(effort: Effort) -> Iterator[Row]:
             work = _workload(num_tx, num_rx, held, effort)
             share = _work_per_sample(base) / _work_per_sample(work)
             case = f"{num_tx}x{num_rx}, {'held' if held else 'varying'}"
-            work.decode()
+            work.rate()  # plans the decoder
             yield compare(case, work.rate, lambda base=base, share=share: base.rate() * share, effort)
 
 

@@ -1,5 +1,7 @@
 """Seeded received signals for the decoders to work on."""
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,19 +38,19 @@ class Workload:
         y += np.float32(self.variance**0.5) * gaussian(rng, *y.shape)
         self.y = y.reshape(self.channels, self.per_channel, code.block_length, self.num_rx)
 
-    def decode(self, soft: bool = False) -> list[NDArray[Any]]:
+    def decode(self, soft: bool = False) -> Iterator[NDArray[Any]]:
         held = self.per_channel > 1
         calls = zip(self.y, self.h, strict=True) if held else [(self.y[:, 0], self.h)]
         if soft:
-            return [stbc.soft_decode(self.code, self.constellation, y, h, self.variance) for y, h in calls]
-        return [stbc.decode(self.code, self.constellation, y, h) for y, h in calls]
+            return (stbc.soft_decode(self.code, self.constellation, y, h, self.variance) for y, h in calls)
+        return (stbc.decode(self.code, self.constellation, y, h) for y, h in calls)
 
     def rate(self, soft: bool = False) -> float:
         """Msample/s, counting the samples of one antenna."""
-        return mega_rate(lambda: self.decode(soft), self.y.size // self.num_rx)
+        return mega_rate(lambda: deque(self.decode(soft), maxlen=0), self.y.size // self.num_rx)
 
     def ber(self) -> float:
-        wrong = np.concatenate(self.decode()) ^ self.sent.astype(np.uint8)
+        wrong = np.concatenate([*self.decode()]) ^ self.sent.astype(np.uint8)
         return float(np.unpackbits(wrong).sum() / wrong.size / self.constellation.bits_per_symbol())
 
 

@@ -1,12 +1,20 @@
 # GNU Radio's own Python search takes whichever interpreter is first on PATH.
 set(ENABLE_PYTHON OFF)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital fec)
-find_package(hwy 1.0 CONFIG REQUIRED)
-
-if(NOT Python_EXECUTABLE)
-    find_program(GRCC grcc REQUIRED)
-    file(STRINGS "${GRCC}" shebang LIMIT_COUNT 1)
-    string(REGEX REPLACE "^#! *([^ ]+).*" "\\1" Python_EXECUTABLE "${shebang}")
+find_package(Gnuradio 3.10 QUIET COMPONENTS blocks fft filter analog digital fec)
+if(NOT Gnuradio_FOUND)
+    message(FATAL_ERROR "GNU Radio 3.10's development files are missing or incomplete. Install "
+        "them (Debian: apt-get install gnuradio-dev libspdlog-dev libgmp-dev), or add their prefix "
+        "to CMAKE_PREFIX_PATH. ${Gnuradio_NOT_FOUND_MESSAGE}")
 endif()
-find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
+get_target_property(gnuradio_headers gnuradio::gnuradio-runtime INTERFACE_INCLUDE_DIRECTORIES)
+list(GET gnuradio_headers 0 gnuradio_headers)
+get_filename_component(STBC_GNURADIO_PREFIX "${gnuradio_headers}/.." REALPATH)
+
+find_package(hwy CONFIG QUIET)
+if(NOT hwy_FOUND OR hwy_VERSION VERSION_LESS 1.0)
+    message(FATAL_ERROR "Highway 1.0 or later is missing. Install it (Debian: apt-get install "
+        "libhwy-dev), or add its prefix to CMAKE_PREFIX_PATH.")
+endif()
+
+include(cmake/Python.cmake)
+include(cmake/Pybind11.cmake)

@@ -6,6 +6,15 @@
 namespace gr::stbc
 {
 
+    // The SplitMix64 step: neighbouring seeds must give unrelated keys.
+    inline uint64_t scramble(uint64_t value)
+    {
+        value += 0x9e3779b97f4a7c15;
+        value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
+        value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
+        return value ^ (value >> 31);
+    }
+
 /*!
  * An endless sequence of independent unit-variance complex Gaussians, read by position: a value
  * depends on the seed, the stream and its position, not on how the reads are cut.
@@ -22,15 +31,6 @@ public:
     }
 
 private:
-    // The SplitMix64 step: neighbouring seeds must give unrelated keys.
-    static uint64_t scramble(uint64_t value)
-    {
-        value += 0x9e3779b97f4a7c15;
-        value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
-        value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
-        return value ^ (value >> 31);
-    }
-
     uint64_t d_key;
     const kernel_set* d_kernels = &active_kernels();
 };

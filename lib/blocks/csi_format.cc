@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "csi_format.h"
 
+#include "dicts.h"
 #include "llr_scaling.h"
 #include "ports.h"
 
@@ -73,10 +74,8 @@ bool parse_csi(const pmt::pmt_t& value, size_t num_tx, size_t num_rx, gr_complex
 
 pmt::pmt_t csi_in_message(const pmt::pmt_t& message)
 {
-    // A dict is a list of pairs. pmt::dict_ref throws on other lists, so this walks it itself.
-    for (auto rest = message; rest && pmt::is_pair(rest); rest = pmt::cdr(rest))
-        if (const auto entry = pmt::car(rest); entry && pmt::is_pair(entry) && pmt::car(entry) == csi_key())
-            return pmt::cdr(entry);
+    if (const auto entry = dict_entry(message, csi_key()))
+        return entry;
     return message && pmt::is_pair(message) ? pmt::cdr(message) : message;
 }
 

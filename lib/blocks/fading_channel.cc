@@ -30,9 +30,8 @@ public:
         set_snr_db(snr_db);
         set_history(d_simulator.memory() + 1);
         set_tag_propagation_policy(TPP_DONT);
-        // The scheduler offers no more room than the fullest output has, counted in items.
         if (d_csi_streams)
-            set_min_output_buffer(num_rx, std::min(8192, (1 << 20) / d_gains));
+            make_room_for_channels(*this, num_rx, d_gains);
     }
 
     void set_snr_db(double snr_db) override
@@ -49,7 +48,7 @@ public:
     {
         const int memory = d_simulator.memory();
         const size_t count =
-            std::min(noutput_items, *std::min_element(available.begin(), available.end()) - memory);
+            std::min<size_t>(noutput_items, fewest(available) - memory);
         // After a restart the streams begin again, and so must the coherence blocks.
         if (nitems_read(0) == 0)
             d_simulator.end_channel();

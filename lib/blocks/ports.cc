@@ -39,6 +39,15 @@ void write_tag(gr::block& writer, int outputs, size_t offset, tag_t tag)
     }
 }
 
+void write_tag(gr::block& writer, int outputs, size_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value)
+{
+    tag_t tag;
+    tag.key = key;
+    tag.value = value;
+    tag.srcid = pmt::PMT_F;
+    write_tag(writer, outputs, offset, std::move(tag));
+}
+
 const pmt::pmt_t& csi_key()
 {
     static const pmt::pmt_t key = pmt::intern("csi");

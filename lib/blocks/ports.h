@@ -27,6 +27,22 @@ inline gr_complex* const* as_samples(const gr_vector_void_star& items)
     return reinterpret_cast<gr_complex* const*>(items.data());
 }
 
+inline size_t fewest(const gr_vector_int& items) { return *std::min_element(items.begin(), items.end()); }
+
+inline size_t write_zeros(gr_vector_void_star& out, size_t offset, size_t count)
+{
+    for (size_t port = 0; port < out.size(); ++port)
+        std::fill_n(as_samples(out)[port] + offset, count, 0);
+    return count;
+}
+
+//! The scheduler offers no more room than the fullest output has, in items, and by default a stream
+//! of channels holds few.
+inline void make_room_for_channels(gr::block& writer, int port, int gains)
+{
+    writer.set_min_output_buffer(port, std::min(8192, (1 << 20) / gains));
+}
+
 //! Reads the tags of several inputs as those of one: a tag that they share counts once.
 class tag_reader
 {
@@ -40,6 +56,7 @@ private:
 
 //! Puts the tag `offset` items after those already written, on each of the first `outputs`.
 void write_tag(gr::block& writer, int outputs, size_t offset, tag_t tag);
+void write_tag(gr::block& writer, int outputs, size_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value);
 
 const pmt::pmt_t& csi_key();
 const pmt::pmt_t& noise_variance_key();

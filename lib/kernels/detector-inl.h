@@ -9,11 +9,11 @@ public:
           d_z_stride(d_filter.padded_rows()),
           d_gap_stride(d_plan.num_symbols * d_plan.bits_per_symbol), d_z(d_vectors * d_z_stride),
           d_gaps(d_vectors * d_gap_stride), d_energy(d_vectors),
-          d_bytes(d_vectors * lanes * d_plan.num_symbols + sizeof(vec))
+          d_words(d_vectors * ((d_plan.num_symbols + 3) / 4)),
+ d_bytes(d_vectors * ((d_plan.num_symbols + 3) / 4) + 1)
     {
-        const auto make = d_plan.kind == output_kind::soft ? make_soft_solver : make_hard_solver;
         for (const group_family& family : d_plan.families)
-            d_solvers.push_back(make(d_plan, family, d_vectors));
+            d_solvers.push_back(choose_solver(d_plan, family, d_vectors));
         const auto& labels = d_plan.alphabets[plane].labels;
         std::copy(labels.begin(), labels.end(), d_labels);
     }
@@ -77,10 +77,11 @@ private:
         }
     };
 
-    //! Hard decisions want enough codewords to fill the search queue; soft ones have no queue.
+    //! Enough codewords to fill the search queue. Soft output has none, but far more to keep for
+    //! each channel.
     static size_t batch_vectors(const detection_plan& plan)
     {
-        return plan.kind == output_kind::soft ? matched_filter::tile : 16;
+        return plan.kind == output_kind::soft ? 2 * matched_filter::tile : 16;
     }
 
     template <class T>
@@ -136,33 +137,43 @@ private:
         return IfThenElseZero(usable, energy);
     }
 
+    //! Packs the points of four symbols into each lane, so that bytes move a word at a time.
     void write_indices(size_t size, uint8_t* indices)
     {
-        const size_t width = d_plan.num_symbols;
-        const term* terms = d_plan.point_terms.data();
-        uint8_t* bytes = d_bytes.data();
-        for (size_t v = 0; v * lanes < size; ++v) {
-            const vec* choices = d_z + v * d_z_stride;
-            // Four symbols make a word. The last goes first, as it may spill into the next record.
-            for (size_t word = (width + 3) / 4; word-- > 0;) {
-                int_vec packed = Zero(d_int);
-                for (size_t s = std::min(width, 4 * word + 4); s-- > 4 * word;) {
-                    const term i = terms[2 * s], q = terms[2 * s + 1];
-                    const vec point = MulAdd(all(i.gain), choices[i.index], all(q.gain) * choices[q.index]);
-                    packed = Or(hn::ShiftLeft<8>(packed), hn::NearestInt(point));
-                }
-                for (size_t lane = 0; lane < lanes; ++lane) {
-                    const auto four = get_lane<uint32_t>(packed, lane);
-                    std::memcpy(bytes + (v * lanes + lane) * width + 4 * word, &four, 4);
-                }
+        const size_t width = d_plan.num_symbols, words = (width + 3) / 4;
+        const size_t vectors = (size + lanes - 1) / lanes, stride = d_z_stride;
+        vec* HWY_RESTRICT packed = d_words;
+        for (size_t word = 0; word < words; ++word) {
+            const vec* rows[8];
+            vec gains[8];
+            for (size_t i = 0; i < 8; ++i) {
+                const term part = 8 * word + i < 2 * width ? d_plan.point_terms[8 * word + i] : term{0, 0};
+                rows[i] = d_z + part.index;
+                gains[i] = all(i & 2 ? 256 * part.gain : part.gain);
+            }
+            for (size_t v = 0; v < vectors; ++v) {
+                vec halves[2] = {gains[0] * rows[0][v * stride], gains[4] * rows[4][v * stride]};
+                for (size_t i = 1; i < 4; ++i)
+                    for (size_t h = 0; h < 2; ++h)
+                        halves[h] = MulAdd(gains[4 * h + i], rows[4 * h + i][v * stride], halves[h]);
+                packed[v * words + word] = BitCast(d, Or(hn::NearestInt(halves[0]), hn::ShiftLeft<16>(hn::NearestInt(halves[1]))));
             }
         }
-        write_labels(size * width, indices);
+        auto* bytes = reinterpret_cast<uint8_t*>(static_cast<vec*>(d_bytes));
+        for (size_t v = 0; v < vectors; ++v, packed += words)
+            if (width % 4 == 0)
+                store_records(packed, words, lanes, reinterpret_cast<float*>(bytes + v * lanes * width));
+            else // A record's last word spills into the next record, which then overwrites it.
+                for (size_t lane = 0; lane < lanes; ++lane)
+                    for (size_t word = 0; word < words; ++word) {
+                        const auto four = get_lane<uint32_t>(packed[word], lane);
+                        std::memcpy(bytes + (v * lanes + lane) * width + 4 * word, &four, 4);
+                    }
+        write_labels(bytes, size * width, indices);
     }
 
-    void write_labels(size_t count, uint8_t* HWY_RESTRICT indices) const
+    void write_labels(const uint8_t* bytes, size_t count, uint8_t* HWY_RESTRICT indices) const
     {
-        const uint8_t* bytes = d_bytes.data();
         size_t i = 0;
 #if HWY_TARGET != HWY_SCALAR
         const hn::ScalableTag<uint8_t> d_byte;
@@ -178,8 +189,7 @@ private:
     const detection_plan d_plan;
     matched_filter d_filter;
     const size_t d_vectors, d_z_stride, d_gap_stride;
-    vec_buffer d_z, d_gaps, d_energy;
-    std::vector<uint8_t> d_bytes;
+    vec_buffer d_z, d_gaps, d_energy, d_words, d_bytes;
     std::vector<std::unique_ptr<solver>> d_solvers;
     alignas(16) uint8_t d_labels[limits::constellation_points] = {};
     float d_held_energy = 0;

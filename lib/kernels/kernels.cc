@@ -6,6 +6,7 @@
 
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <cstring>
@@ -21,6 +22,7 @@
 #define HWY_TARGET_INCLUDE "kernels/kernels.cc"
 #include <hwy/foreach_target.h>
 
+#include <hwy/cache_control.h>
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
@@ -42,9 +44,12 @@ namespace
 #include "kernels/solver-inl.h"
 #include "kernels/tree_search-inl.h"
 
-#include "kernels/hard_solvers-inl.h"
-#include "kernels/soft_solvers-inl.h"
+#include "kernels/binary_solvers-inl.h"
+#include "kernels/enumerating_solver-inl.h"
+#include "kernels/rival_solver-inl.h"
+#include "kernels/search_solver-inl.h"
 
+#include "kernels/choose_solver-inl.h"
 #include "kernels/detector-inl.h"
 
 } // namespace

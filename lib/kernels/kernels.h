@@ -46,6 +46,8 @@ public:
                         std::complex<float>* codewords) = 0;
     virtual void encode_streams(const std::complex<float>* symbols, size_t count,
                                 std::complex<float>* const* streams) = 0;
+    virtual void add_received(const std::complex<float>* symbols, const std::complex<float>* channels,
+                              size_t count, size_t num_rx, std::complex<float>* y) = 0;
 };
 
 //! See detector for the contract.

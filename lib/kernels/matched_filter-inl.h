@@ -41,9 +41,9 @@ public:
         static_assert(tile == 2);
         load_samples(y, first, std::min(count, lanes), d_samples);
         if (count <= lanes)
-            return apply_taps<1>(z, stride);
+            return apply_taps<1>(z, stride, nullptr);
         load_samples(y, first + lanes, count - lanes, d_samples + d_width);
-        apply_taps<2>(z, stride);
+        apply_taps<2>(z, stride, y.array ? y.array + first * d_width / 2 : nullptr);
     }
 
     //! One vector of codewords, each with its channel. Returns energies as hold() does.
@@ -147,23 +147,28 @@ private:
             }
     }
 
+    //! An array may come from main memory, so the tiles after `current` are fetched meanwhile.
     template <size_t Vectors>
-    void apply_taps(vec* z, size_t stride) const
+    void apply_taps(vec* z, size_t stride, const sample* current) const
     {
         const size_t width = d_width, rows = d_rows;
         const vec* samples = d_samples;
         const float* taps = d_taps.data();
+        const size_t tile_bytes = tile * width * sizeof(vec);
+        const size_t step = current ? 2 * tile * sizeof(vec) * rows_a_pass / padded_rows() : 0;
+        uintptr_t ahead = current ? uintptr_t(current) + 2 * tile_bytes : uintptr_t(taps);
         for (size_t row = 0; row < rows; row += rows_a_pass, taps += rows_a_pass * width) {
             vec sums[rows_a_pass][Vectors];
             for (auto& sum : sums)
                 for (vec& part : sum)
                     part = all(0);
-#pragma GCC unroll 2
-            for (size_t i = 0; i < width; ++i)
-                for (size_t r = 0; r < rows_a_pass; ++r)
-                    for (size_t v = 0; v < Vectors; ++v)
-                        sums[r][v] =
-                            MulAdd(all(taps[r * width + i]), samples[v * width + i], sums[r][v]);
+            for (size_t pair = 0; pair < width; pair += 2, ahead += step) {
+                hwy::Prefetch(reinterpret_cast<const char*>(ahead));
+                for (const size_t i : {pair, pair + 1})
+                    for (size_t r = 0; r < rows_a_pass; ++r)
+                        for (size_t v = 0; v < Vectors; ++v)
+                            sums[r][v] = MulAdd(all(taps[r * width + i]), samples[v * width + i], sums[r][v]);
+            }
             for (size_t r = 0; r < rows_a_pass; ++r)
                 for (size_t v = 0; v < Vectors; ++v)
                     z[v * stride + row + r] = sums[r][v];

@@ -34,7 +34,7 @@ public:
         derive(prepared, prepared + d_family.gram.size());
     }
 
-    virtual void solve(const batch& work) = 0;
+    virtual void solve(const batch work) = 0;
 
 protected:
     solver(const detection_plan& plan, const group_family& family, size_t vectors,

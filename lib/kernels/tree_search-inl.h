@@ -61,15 +61,15 @@ class tree_search
 {
 public:
     tree_search(const detection_plan& plan, const std::vector<alphabet_id>& parts)
-        : d_state(7 * max_dimension + 1), d_costs(list_sizes(plan, parts))
+        : d_state(8 * max_dimension + 1), d_costs(list_sizes(plan, parts))
     {
         vec* costs = d_costs;
         for (const alphabet_id part : parts) {
             const alphabet& values = plan.alphabets[part];
-            d_levels[d_dimension] = {&values, (values.size() - 1) / 2.0f, values.lattice, costs};
+            for (int i = 0; i < values.width; ++i)
+                d_levels[d_dimension + i] = {&values, reach(i ? values.y : values.x), values.lattice, costs};
             costs += values.lattice ? 0 : values.size();
             d_dimension += values.width;
-            d_boxed &= values.lattice;
         }
     }
 
@@ -84,15 +84,14 @@ public:
         d_factor = gram + triangle(d_dimension);
         for (int i = 0; i < d_dimension; ++i) {
             offsets()[i] = z[i];
-            slopes()[i] = all(0);
+            slopes()[i] = lifts()[i] = all(0);
         }
         vec floor = find_offsets(d_factor, d_dimension, offsets());
         if (none(floor < radius))
             return all(infinity);
         if (d_dimension == 0)
             return IfThenElse(floor < radius, floor, all(infinity));
-        if (d_boxed && d_dimension > 2)
-            floor = raise_floor(gram, z, floor, floor < radius);
+        floor = raise_floor(gram, z, floor, floor < radius);
         const vec room = radius - floor;
         best() = room;
         descend(0, all(0));
@@ -102,10 +101,16 @@ public:
 private:
     struct level {
         const alphabet* values;
-        float edge; //!< a lattice runs from -edge to edge
+        float edge; //!< the coordinate stays between -edge and edge
         bool lattice;
         vec* costs;
     };
+
+    static float reach(const std::vector<float>& values)
+    {
+        const auto [least, most] = std::minmax_element(values.begin(), values.end());
+        return std::max(-*least, *most);
+    }
 
     static size_t list_sizes(const detection_plan& plan, const std::vector<alphabet_id>& parts)
     {
@@ -122,13 +127,15 @@ private:
     vec* trial_offsets() { return d_state + 4 * max_dimension; }
     vec* trial_slopes() { return d_state + 5 * max_dimension; }
     vec* best_choices() { return d_state + 6 * max_dimension; }
-    vec& best() { return d_state[7 * max_dimension]; }
+    vec* lifts() { return d_state + 7 * max_dimension; }
+    vec& best() { return d_state[8 * max_dimension]; }
 
     /*!
-     * In deep noise the real minimum lies far outside the constellation, and partial sums prune
-     * nothing. For any slopes p, adding p / 2 to z and p[i] v[i] + |p[i]| edge, never negative, to
-     * each level changes the metric by a constant alone. The gradient at the minimum within the
-     * constellation's box gives the highest floor, and a rough estimate of it is just as exact.
+     * In deep noise the real minimum lies far outside the constellation, so partial sums prune
+     * nothing and lose their precision. For any slopes p, adding p / 2 to z and p v to each level,
+     * lifted so that it is never negative, changes the metric by a constant alone. The gradient at
+     * the minimum within the constellation's box gives a high floor, and a rough estimate of it
+     * leaves the search just as exact.
      */
     vec raise_floor(const vec* gram, const vec* z, vec floor, mask wanted)
     {
@@ -164,22 +171,41 @@ private:
                     gradient[j] = MulAdd(symmetric(gram, i, j), step, gradient[j]);
             }
 
-        vec lift = all(0);
         for (int i = 0; i < n; ++i) {
             const vec edge = all(d_levels[i].edge);
             const mask pressed = And(Abs(point[i]) == edge, gradient[i] * point[i] < all(0));
             const vec half_slope = IfThenElseZero(pressed, gradient[i]);
             trial_offsets()[i] = z[i] + half_slope;
             trial_slopes()[i] = half_slope + half_slope;
-            lift = MulAdd(Abs(trial_slopes()[i]), edge, lift);
         }
-        const vec raised = find_offsets(d_factor, n, trial_offsets()) - lift;
+        vec raised = find_offsets(d_factor, n, trial_offsets());
+        for (int i = 0; i < n; i += d_levels[i].values->width) {
+            lifts()[i] = lift_for(d_levels[i], trial_slopes() + i);
+            raised = raised - lifts()[i];
+        }
         const mask better = And(wanted, raised > floor);
         for (int i = 0; i < n; ++i) {
             offsets()[i] = IfThenElse(better, trial_offsets()[i], offsets()[i]);
             slopes()[i] = IfThenElseZero(better, trial_slopes()[i]);
+            lifts()[i] = IfThenElseZero(better, lifts()[i]);
         }
         return IfThenElse(better, raised, floor);
+    }
+
+    static HWY_INLINE vec tilt(const alphabet& values, int index, const vec* slopes)
+    {
+        const vec along = slopes[0] * all(values.x[index]);
+        return values.width == 2 ? MulAdd(slopes[1], all(values.y[index]), along) : along;
+    }
+
+    static vec lift_for(const level& part, const vec* slopes)
+    {
+        if (part.lattice)
+            return Abs(slopes[0]) * all(part.edge);
+        vec least = all(infinity);
+        for (int i = 0; i < part.values->size(); ++i)
+            least = Min(least, tilt(*part.values, i, slopes));
+        return Neg(least);
     }
 
     HWY_INLINE void descend(int row, vec cost_so_far)
@@ -242,8 +268,9 @@ private:
         for (int i = 0; i < size; ++i) {
             const vec error = all(values.x[i]) - centre;
             const vec upper_error = MulAdd(coupling, all(values.x[i]), all(values.y[i]) - upper_centre);
+            const vec penalty = tilt(values, i, slopes() + row) + lifts()[row];
             costs[i] = MulAdd(upper_weight * upper_error, upper_error,
-                              MulAdd(weight * error, error, cost_so_far));
+                              MulAdd(weight * error, error, cost_so_far + penalty));
         }
         vec taken = all(-1);
         for (int child = 0; child < size; ++child) {
@@ -264,7 +291,6 @@ private:
 
     level d_levels[max_dimension] = {};
     int d_dimension = 0;
-    bool d_boxed = true;
     const vec* d_factor = nullptr;
     vec_buffer d_state, d_costs;
 };

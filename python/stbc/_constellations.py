@@ -1,5 +1,7 @@
 """Stock GNU Radio constellation objects with unit power and Gray labels."""
 
+import functools
+import re
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,7 +23,7 @@ def qam(order: int) -> Constellation:
     bits = _bits("qam", order, range(2, 9))
     in_phase, quadrature = _gray_levels(bits - bits // 2), _gray_levels(bits // 2)
     points = (in_phase[:, None] + 1j * quadrature).ravel()
-    return _stock(points / np.sqrt(np.mean(abs(points) ** 2)), symmetry=2 if bits % 2 else 4)
+    return constellation_of(points / np.sqrt(np.mean(abs(points) ** 2)), symmetry=2 if bits % 2 else 4)
 
 
 def psk(order: int) -> Constellation:
@@ -32,10 +34,35 @@ def psk(order: int) -> Constellation:
     """
     bits = _bits("psk", order, range(1, 5))
     if bits == 1:
-        return _stock(_gray_levels(1), symmetry=2)
+        return constellation_of(_gray_levels(1), symmetry=2)
     if bits == 2:
         return qam(4)
-    return _stock(np.exp(2j * np.pi * _gray_positions(bits) / 2**bits), symmetry=2**bits)
+    return constellation_of(np.exp(2j * np.pi * _gray_positions(bits) / 2**bits), symmetry=2**bits)
+
+
+def named_constellation(name: str) -> Constellation:
+    """bpsk, qpsk, 8psk, 16psk, or 4qam to 256qam. "16-QAM" and "qam16" are read too.
+
+    >>> named_constellation("16qam").arity()
+    16
+    """
+    plain = name.lower().replace("-", "")
+    plain = {"bpsk": "2psk", "qpsk": "4psk"}.get(plain, plain)
+    if match := re.fullmatch(r"([0-9]{1,4})(qam|psk)|(qam|psk)([0-9]{1,4})", plain):
+        return (qam if "qam" in plain else psk)(int(match[1] or match[4]))
+    raise ValueError(f"no constellation is named {name!r}; use bpsk, qpsk, 8psk, 16psk or 4qam to 256qam")
+
+
+def constellation_name(constellation: Constellation) -> str | None:
+    """The name that named_constellation() turns into the same points, if there is one."""
+    names = ["bpsk", "qpsk", "8psk", "16psk", *(f"{2**bits}qam" for bits in range(3, 9))]
+    points = constellation.points()
+    return next((name for name in names if _named_points(name) == points), None)
+
+
+@functools.cache
+def _named_points(name: str) -> list[complex]:
+    return list(named_constellation(name).points())
 
 
 def _bits(family: str, order: int, choices: range) -> int:
@@ -56,7 +83,7 @@ def _gray_levels(bits: int) -> NDArray[np.float64]:
     return np.asarray(2.0 * _gray_positions(bits) - (2**bits - 1))
 
 
-def _stock(points: NDArray[Any], symmetry: int) -> Constellation:
+def constellation_of(points: NDArray[Any], symmetry: int) -> Constellation:
     return digital.constellation_calcdist(
         [complex(point) for point in points],
         [],

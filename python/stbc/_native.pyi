@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 __version__: str
+GNURADIO_VERSION: str
 MAX_TX: int
 MAX_RX: int
 MAX_POINTS: int
 MAX_JOINT_BITS: int
 MAX_WEIGHT_ENTRIES: int
+MAX_PACKET_BYTES: int
 
 class Code:
     def __init__(self, weights: ArrayLike, name: str = ...) -> None: ...

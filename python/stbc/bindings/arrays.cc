@@ -4,6 +4,7 @@
 #include "codeword_encoder.h"
 #include "constellation_points.h"
 #include "detector.h"
+#include "link_simulator.h"
 #include "llr_scaling.h"
 
 #include <list>
@@ -100,10 +101,24 @@ py::tuple soft_decode(const code::sptr& code, const digital::constellation_sptr&
     return py::make_tuple(llrs, erased.channel, erased.samples);
 }
 
+py::tuple simulate(const code::sptr& code, const std::vector<gr_complex>& points, int num_rx, double snr_db,
+                   size_t codewords, uint64_t seed)
+{
+    auto& simulator = recent<link_simulator>(std::tuple(code, points, num_rx, &active_kernels()),
+                                             given("code", code), points, num_rx);
+    error_counts errors;
+    {
+        const py::gil_scoped_release unlocked;
+        errors = simulator.run(snr_db, codewords, seed);
+    }
+    return py::make_tuple(errors.bit_errors, errors.codeword_errors, errors.squared_bit_errors);
+}
+
 const binder arrays([](py::module_& module) {
     module.def("encode", &encode);
     module.def("decode", &decode);
     module.def("soft_decode", &soft_decode);
+    module.def("simulate", &simulate);
     module.def("instruction_set", [] { return active_kernels().instruction_set; });
     module.def("use_instruction_set", &use_instruction_set);
     module.def("instruction_sets", [] {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "binder.h"
+#include "block_class.h"
 
 #include <gnuradio/stbc/decoder.h>
 #include <gnuradio/stbc/encoder.h>
@@ -8,15 +8,10 @@
 
 #include "require.h"
 
-using namespace py::literals;
-
 namespace gr::stbc
 {
 namespace
 {
-
-template <class Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 template <class Block>
 void set_csi(Block& block, const dense_array<gr_complex>& h)

@@ -66,6 +66,7 @@ void bind_limits(py::module_& module)
     module.attr("MAX_POINTS") = limits::constellation_points;
     module.attr("MAX_JOINT_BITS") = limits::joint_bits;
     module.attr("MAX_WEIGHT_ENTRIES") = limits::weight_entries;
+    module.attr("MAX_PACKET_BYTES") = limits::packet_bytes;
 }
 
 } // namespace
@@ -80,6 +81,7 @@ PYBIND11_MODULE(_native, module)
     py::module_::import("gnuradio.gr");
     py::module_::import("gnuradio.digital");
     module.attr("__version__") = STBC_VERSION;
+    module.attr("GNURADIO_VERSION") = STBC_GNURADIO_VERSION;
     gr::stbc::bind_code(module);
     gr::stbc::bind_limits(module);
     for (const auto bind : gr::stbc::binders())

@@ -4,6 +4,8 @@ from ._checks import Verdict, check_lemma2, check_theorem1, normalize_weights
 from ._clifford import clifford_generators
 from ._cuw import cuw_code
 from ._linear import alamouti_code, linear_code
+from ._names import named_code
+from ._storage import load_code, save_code
 from ._rivals import ciod_code, golden_code, orthogonal_code, quasi_orthogonal_code
 
 __all__ = [
@@ -19,4 +21,7 @@ __all__ = [
     "quasi_orthogonal_code",
     "ciod_code",
     "golden_code",
+    "named_code",
+    "load_code",
+    "save_code",
 ]

@@ -81,7 +81,7 @@ def _mixing(
     """The matrix from a group's I and Q parts to the coefficients of the alphas."""
     size = len(eigenvalues)
     expected = f'rotation must be "algebraic", "none" or a real orthogonal {size} x {size} matrix'
-    if not isinstance(rotation, str):
+    if rotation is not None and not isinstance(rotation, str):
         matrix = numeric_array("rotation", rotation)
         if matrix.shape != (size, size):
             raise ValueError(f"{expected}, not one of shape {matrix.shape}")

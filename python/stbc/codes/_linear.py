@@ -16,7 +16,7 @@ def linear_code(weights: ArrayLike, *, name: str = "linear") -> Code:
     >>> linear_code([[[1]], [[1j]]]).groups
     [[0], [1]]
     """
-    return Code(weight_array(weights), name)
+    return Code(weight_array(weights), name.encode(errors="replace").decode())
 
 
 def alamouti_code(*, total_power: float = 1.0) -> Code:

@@ -1,133 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Exact max-log gaps: by enumeration for small groups, otherwise by one tree search a rival value.
-
-//! N coordinates of M levels each. Finds the least metric for every level of every coordinate.
-template <int N, int M>
-class enumerating_solver final : public solver
-{
-public:
-    enumerating_solver(const detection_plan& plan, const group_family& family, size_t vectors)
-        : solver(plan, family, vectors, passes * sizeof(quadratic) / sizeof(vec))
-    {
-        for (int i = 0; i < N; ++i) {
-            const alphabet& axis = plan.alphabets[family.searched[i]];
-            for (int b = 0; b < bits; ++b) {
-                int filled[2] = {};
-                for (int level = 0; level < M; ++level) {
-                    const int value = axis.labels[level] >> axis.bits[b] & 1;
-                    d_levels_with[i][b][value][filled[value]++] = level;
-                }
-            }
-        }
-        for (const int first : family.first_rows)
-            for (int i = 0; i < N; ++i)
-                for (const int position : plan.alphabets[family.searched[i]].bits)
-                    d_gap_rows.push_back(gap_row(first + i, position));
-    }
-
-    void solve(const batch& work) override
-    {
-        for (size_t v = 0; v < work.vectors; ++v) {
-            const auto* forms = reinterpret_cast<const quadratic*>(prepared(work, v) + triangle(N));
-            const size_t* gap_rows = d_gap_rows.data();
-            for (const int first : d_family.first_rows) {
-                vec least[N][M];
-                find_minima(forms, work.z + v * work.z_stride + first, least);
-                for (int i = 0; i < N; ++i)
-                    for (int b = 0; b < bits; ++b)
-                        work.gaps[v * work.gap_stride + *gap_rows++] =
-                            least_of(least[i], d_levels_with[i][b][0]) -
-                            least_of(least[i], d_levels_with[i][b][1]);
-            }
-        }
-    }
-
-private:
-    static constexpr int bits = M == 2 ? 1 : M == 4 ? 2 : M == 8 ? 3 : 4;
-    static constexpr float edge = (M - 1) / 2.0f;
-    // Rounding the last coordinate gives no minima for it, so a second pass runs in reverse order.
-    static constexpr bool rounds = M >= 8 && N > 1;
-    static constexpr int passes = rounds ? 2 : 1;
-
-    struct quadratic {
-        vec square[N][M]; //!< Q[i][i] v^2
-        vec twice[triangle(N)];
-        vec last_diagonal, last_step; //!< the last coordinate's best v is last_step * its slope
-    };
-
-    void derive(const vec* gram, vec* derived) override
-    {
-        for (int pass = 0; pass < passes; ++pass) {
-            quadratic& form = reinterpret_cast<quadratic*>(derived)[pass];
-            for (int i = 0; i < N; ++i) {
-                const int row = pass ? N - 1 - i : i;
-                for (int j = 0; j < i; ++j)
-                    form.twice[triangle(i, j)] = all(2) * symmetric(gram, row, pass ? N - 1 - j : j);
-                form.last_diagonal = gram[triangle(row, row)];
-                for (int m = 0; m < M; ++m)
-                    form.square[i][m] = all((m - edge) * (m - edge)) * form.last_diagonal;
-            }
-            if constexpr (rounds)
-                form.last_step = all(-0.5f) / Max(form.last_diagonal, all(1e-12f));
-        }
-    }
-
-    static HWY_INLINE void find_minima(const quadratic* forms, const vec* z, vec (&least)[N][M])
-    {
-        vec slopes[N];
-        for (int i = 0; i < N; ++i) {
-            slopes[i] = all(-2) * z[i];
-            for (vec& level : least[i])
-                level = all(infinity);
-        }
-        walk<0, N>(forms[0], all(0), slopes, least);
-        if constexpr (rounds) {
-            for (int i = 0; i < N; ++i)
-                slopes[i] = all(-2) * z[N - 1 - i];
-            walk<0, 1>(forms[1], all(0), slopes, least + N - 1);
-        }
-    }
-
-    //! The least metric over coordinates I onward. Records minima for those below Recorded.
-    template <int I, int Recorded>
-    static HWY_INLINE vec walk(const quadratic& form, vec metric, const vec* slopes, vec (*least)[M])
-    {
-        if constexpr (I == N) {
-            return metric;
-        } else if constexpr (rounds && I == N - 1) {
-            const vec target = MulAdd(slopes[I], form.last_step, all(edge));
-            const vec value = Round(clamp(target, all(0), all(M - 1))) - all(edge);
-            return MulAdd(MulAdd(form.last_diagonal, value, slopes[I]), value, metric);
-        } else {
-            vec overall = all(infinity);
-            for (int m = 0; m < M; ++m) {
-                const vec value = all(m - edge);
-                vec next[N];
-                for (int j = I + 1; j < N; ++j)
-                    next[j] = MulAdd(form.twice[triangle(j, I)], value, slopes[j]);
-                // With two levels the square is the same for both, and cancels in every gap.
-                const vec base = M == 2 ? metric : metric + form.square[I][m];
-                const vec found =
-                    walk<I + 1, Recorded>(form, MulAdd(slopes[I], value, base), next, least);
-                if constexpr (I < Recorded)
-                    least[I][m] = Min(least[I][m], found);
-                overall = m ? Min(overall, found) : found;
-            }
-            return overall;
-        }
-    }
-
-    static HWY_INLINE vec least_of(const vec* least, const int (&levels)[M / 2])
-    {
-        vec result = least[levels[0]];
-        for (int k = 1; k < M / 2; ++k)
-            result = Min(result, least[levels[k]]);
-        return result;
-    }
-
-    int d_levels_with[N][bits][2][M / 2];
-    std::vector<size_t> d_gap_rows;
-};
+// Exact max-log gaps for any group.
 
 //! Finds the ML point. Then, for each part that owns bits, fixes it at each other value, nearest
 //! first, and searches the remaining coordinates for anything that beats the rivals so far.
@@ -157,7 +29,7 @@ public:
         }
     }
 
-    void solve(const batch& work) override
+    void solve(const batch work) override
     {
         for (size_t v = 0; v < work.vectors; ++v) {
             const vec* channel = prepared(work, v);
@@ -294,31 +166,3 @@ private:
     std::vector<int32_t> d_neighbours[alphabet_count];
     vec_buffer d_rest_z;
 };
-
-template <int M, int... Dimensions>
-std::unique_ptr<solver> make_enumerating(const detection_plan& plan, const group_family& family,
-                                         size_t vectors)
-{
-    std::unique_ptr<solver> made;
-    ((family.dimension == Dimensions
-          ? made.reset(new enumerating_solver<Dimensions, M>(plan, family, vectors))
-          : void()),
-     ...);
-    return made;
-}
-
-std::unique_ptr<solver> make_soft_solver(const detection_plan& plan, const group_family& family,
-                                         size_t vectors)
-{
-    std::unique_ptr<solver> made;
-    const int levels = family.labelled == family.searched ? common_lattice(plan, family) : 0;
-    if (levels == 2)
-        made = make_enumerating<2, 1, 2, 4, 6, 8>(plan, family, vectors);
-    else if (levels == 4)
-        made = make_enumerating<4, 1, 2, 4>(plan, family, vectors);
-    else if (levels == 8)
-        made = make_enumerating<8, 1, 2, 4>(plan, family, vectors);
-    else if (levels == 16)
-        made = make_enumerating<16, 1, 2>(plan, family, vectors);
-    return made ? std::move(made) : std::make_unique<rival_solver>(plan, family, vectors);
-}

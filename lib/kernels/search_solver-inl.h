@@ -1,71 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Exact decisions: by enumeration for a few binary coordinates, otherwise by tree search.
-
-//! With signs s = 2v, the best s has the greatest z.s - cross(s). As -s has the same cross term,
-//! only the patterns with s[0] = 1 are tried, with |z.s|.
-template <int N>
-class binary_solver final : public solver
-{
-public:
-    binary_solver(const detection_plan& plan, const group_family& family, size_t vectors)
-        : solver(plan, family, vectors, patterns)
-    {
-    }
-
-    void solve(const batch& work) override
-    {
-        for (size_t v = 0; v < work.vectors; ++v) {
-            const vec* cross = prepared(work, v) + triangle(N);
-            vec* rows = work.z + v * work.z_stride;
-            for (const int first : d_family.first_rows) {
-                vec* z = rows + first;
-                vec flips[N];
-                best_from<1, 0>(z, cross, z[0], flips);
-                for (int i = 0; i < N; ++i)
-                    z[i] = IfThenZeroElse(
-                        RebindMask(d, BitCast(d_int, i ? Xor(flips[0], flips[i]) : flips[0]) <
-                                          Zero(d_int)),
-                        all(1));
-            }
-        }
-    }
-
-private:
-    static constexpr int patterns = 1 << (N - 1);
-
-    //! Bit i - 1 of a pattern is set where s[i] = -1.
-    void derive(const vec* gram, vec* cross) override
-    {
-#pragma GCC unroll 8
-        for (int pattern = 0; pattern < patterns; ++pattern) {
-            vec sum = all(0);
-            for (int i = 1; i < N; ++i)
-                for (int j = 0; j < i; ++j)
-                    sum = (2 * pattern >> i ^ 2 * pattern >> j) & 1 ? sum - gram[triangle(i, j)]
-                                                                    : sum + gram[triangle(i, j)];
-            cross[pattern] = all(0.5f) * sum;
-        }
-    }
-
-    //! The best score; the sign of flips[0] is that of z.s, and of flips[i] that of s[i], i >= I.
-    template <int I, int Pattern>
-    static HWY_INLINE vec best_from(const vec* z, const vec* cross, vec dot, vec (&flips)[N])
-    {
-        if constexpr (I == N) {
-            flips[0] = dot;
-            return Abs(dot) - cross[Pattern];
-        } else {
-            vec others[N];
-            const vec kept = best_from<I + 1, Pattern>(z, cross, dot + z[I], flips);
-            const vec flipped = best_from<I + 1, Pattern | 1 << (I - 1)>(z, cross, dot - z[I], others);
-            const vec lead = flips[I] = kept - flipped;
-            flips[0] = IfNegativeThenElse(lead, others[0], flips[0]);
-            for (int i = I + 1; i < N; ++i)
-                flips[i] = IfNegativeThenElse(lead, others[i], flips[i]);
-            return Max(kept, flipped);
-        }
-    }
-};
+// Exact decisions for any group.
 
 //! Rounds one coordinate after another and tries to prove the result the minimum. Groups that
 //! fail queue up until they fill a vector for the tree search. Known is the dimension, or zero.
@@ -84,7 +18,7 @@ public:
         }
     }
 
-    void solve(const batch& work) override
+    void solve(const batch work) override
     {
         for (size_t v = 0; v < work.vectors; ++v) {
             const vec* channel = prepared(work, v);
@@ -191,23 +125,3 @@ private:
     origin d_origins[lanes] = {};
     size_t d_queued = 0;
 };
-
-std::unique_ptr<solver> make_hard_solver(const detection_plan& plan, const group_family& family,
-                                         size_t vectors)
-{
-    const bool binary = common_lattice(plan, family) == 2;
-    switch (family.dimension) {
-    case 1:
-        return std::make_unique<search_solver<1>>(plan, family, vectors);
-    case 2:
-        if (binary)
-            return std::make_unique<binary_solver<2>>(plan, family, vectors);
-        return std::make_unique<search_solver<2>>(plan, family, vectors);
-    case 4:
-        if (binary)
-            return std::make_unique<binary_solver<4>>(plan, family, vectors);
-        return std::make_unique<search_solver<4>>(plan, family, vectors);
-    default:
-        return std::make_unique<search_solver<0>>(plan, family, vectors);
-    }
-}

@@ -1,0 +1,65 @@
+id: stbc_channel_estimator
+label: STBC Channel Estimator
+category: '[STBC]'
+flags: [python]
+
+parameters:
+-   id: num_tx
+    label: Transmit Antennas
+    dtype: int
+    default: code.num_tx
+-   id: num_rx
+    label: Receive Antennas
+    dtype: int
+    default: '1'
+-   id: period
+    label: Period (samples)
+    dtype: int
+    default: 64 * code.block_length
+-   id: pilot_length
+    label: Pilot Length
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if pilot_length else 'part' }
+-   id: frame_tag
+    label: Frame Tag
+    dtype: string
+    default: frame_start
+    hide: part
+-   id: wait_for_tag
+    label: Wait for Tag
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: part
+
+inputs:
+-   label: rx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ num_rx }
+
+outputs:
+-   label: out
+    domain: stream
+    dtype: complex
+    multiplicity: ${ num_rx }
+
+asserts:
+- ${ 1 <= num_tx <= 64 }
+- ${ 1 <= num_rx <= 64 }
+- ${ period >= 1 }
+- ${ pilot_length == 0 or num_tx <= pilot_length <= 16384 }
+
+templates:
+    imports: from gnuradio import stbc
+    make: |-
+        stbc.channel_estimator(${num_tx}, ${num_rx}, ${period}, ${pilot_length}, ${frame_tag}, ${wait_for_tag})
+
+documentation: |-
+    Removes the Pilot Inserter's pilots, and tags the data with `csi` and `noise_variance` for either decoder. It needs flat fading, one sample a symbol and no carrier offset.
+
+    A Frame Tag on a first pilot realigns it; a frame that is cut short is filled in and erased. Without tags it counts from the first sample, or with Wait for Tag drops everything before the first tag.
+
+file_format: 1

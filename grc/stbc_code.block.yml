@@ -1,0 +1,94 @@
+id: stbc_code
+label: STBC Code
+category: '[STBC]'
+flags: [show_id, not_dsp, python]
+
+parameters:
+-   id: family
+    label: Family
+    dtype: enum
+    default: cuw
+    options: [cuw, alamouti, orthogonal, quasi_orthogonal, ciod, golden, linear, file]
+    option_labels: [CUW, Alamouti, Orthogonal, Quasi-orthogonal, CIOD, Golden, Own weights, From a file]
+-   id: num_tx
+    label: Transmit Antennas
+    dtype: int
+    default: '4'
+    hide: ${ 'none' if family in ('cuw', 'orthogonal', 'quasi_orthogonal', 'ciod') else 'all' }
+-   id: group_size
+    label: Group Size
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if family in ('cuw', 'ciod') else 'all' }
+-   id: rotation
+    label: Rotation
+    dtype: raw
+    default: "'algebraic'"
+    options: ["'algebraic'", "'none'"]
+    option_labels: [Full diversity, None]
+    hide: ${ 'none' if family == 'cuw' else 'all' }
+-   id: total_power
+    label: Total Power
+    dtype: real
+    default: '1.0'
+    hide: ${ 'part' if family not in ('linear', 'file') else 'all' }
+-   id: weights
+    label: Weights
+    dtype: raw
+    default: '[[[1]], [[1j]]]'
+    hide: ${ 'none' if family == 'linear' else 'all' }
+-   id: path
+    label: File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if family == 'file' else 'all' }
+-   id: axes
+    label: Axes
+    dtype: string
+    default: ''
+    hide: ${ 'part' if family == 'file' else 'all' }
+-   id: pairs
+    label: A and B Combine As
+    dtype: string
+    default: ''
+    hide: ${ 'part' if family == 'file' else 'all' }
+
+value: >-
+    ${ stbc.cuw_code(num_tx, group_size, rotation, total_power=total_power) if family == 'cuw' else
+    stbc.ciod_code(num_tx, group_size, total_power=total_power) if family == 'ciod' else
+    stbc.orthogonal_code(num_tx, total_power=total_power) if family == 'orthogonal' else
+    stbc.quasi_orthogonal_code(num_tx, total_power=total_power) if family == 'quasi_orthogonal' else
+    stbc.alamouti_code(total_power=total_power) if family == 'alamouti' else
+    stbc.golden_code(total_power=total_power) if family == 'golden' else
+    stbc.linear_code(weights) if family == 'linear' else
+    stbc.load_code(path, axes=axes or None, pairs=pairs or None) }
+
+templates:
+    imports: from gnuradio import stbc
+    var_make: |-
+        % if family == 'cuw':
+        self.${id} = ${id} = stbc.cuw_code(${num_tx}, ${group_size}, ${rotation}, total_power=${total_power})
+        % elif family == 'ciod':
+        self.${id} = ${id} = stbc.ciod_code(${num_tx}, ${group_size}, total_power=${total_power})
+        % elif family in ('orthogonal', 'quasi_orthogonal'):
+        self.${id} = ${id} = stbc.${family}_code(${num_tx}, total_power=${total_power})
+        % elif family in ('alamouti', 'golden'):
+        self.${id} = ${id} = stbc.${family}_code(total_power=${total_power})
+        % elif family == 'linear':
+        self.${id} = ${id} = stbc.linear_code(${weights})
+        % else:
+        self.${id} = ${id} = stbc.load_code(${path}, axes=${axes} or None, pairs=${pairs} or None)
+        % endif
+
+documentation: |-
+    A space-time block code. Give its ID to the other STBC blocks; their ports follow it.
+
+    CUW: Clifford unitary-weight codes for 2 to 64 antennas, decided Group Size symbols at a time. Group Size goes from 1 up to half the antennas (rounded up to a power of two), and at most 8. At equal rate the smaller group is cheaper and makes fewer errors, and on two antennas Alamouti is better still. `gr_stbc list --tx N` compares them.
+
+    Rotation: full diversity needs it. An orthogonal matrix may be typed in.
+
+    Total Power: that of all antennas together, for unit-energy symbols.
+
+    Own weights: an array (2 * symbols, block length, antennas). From a file: JSON, .npy, .npz or .mat; Axes is ktn or tnk, and A and B combine as iq, ijq or conjugate.
+
+file_format: 1

@@ -1,0 +1,73 @@
+id: stbc_decoder
+label: STBC Decoder
+category: '[STBC]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: code
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: constellation
+-   id: num_rx
+    label: Receive Antennas
+    dtype: int
+    default: '1'
+-   id: csi
+    label: Channel State
+    dtype: enum
+    default: tag
+    options: [tag, stream]
+    option_labels: [Tag or message, Stream]
+-   id: implementation
+    label: Implementation
+    dtype: enum
+    default: cpp
+    options: [cpp, python]
+    option_labels: [C++, Python reference]
+    option_attributes: {module: [stbc, stbc.reference]}
+    hide: part
+
+inputs:
+-   label: rx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ num_rx }
+-   label: h
+    domain: stream
+    dtype: complex
+    vlen: ${ code.num_tx * num_rx }
+    hide: ${ csi != 'stream' }
+-   id: csi
+    domain: message
+    optional: true
+    hide: ${ csi != 'tag' }
+
+outputs:
+-   label: out
+    domain: stream
+    dtype: byte
+
+asserts:
+- ${ isinstance(code, stbc.Code) }
+- ${ 1 <= num_rx <= 64 }
+- ${ max(map(len, code.groups)) * constellation.bits_per_symbol() / 2 <= 24 }
+
+templates:
+    imports: from gnuradio import stbc
+    make: |-
+        ${implementation.module}.decoder(${code}, ${constellation}, ${num_rx}, '${csi}')
+
+documentation: |-
+    Exact maximum-likelihood decisions. Each output byte is an index into the constellation's points.
+
+    Channel state is num_tx * num_rx gains, row-major, for Y = S H + N.
+    Tag or message: a `csi` tag on rx0 counts from the first codeword that starts at or after it; the csi port takes the same vector.
+    Stream: port h carries one channel for each codeword. Use it when the channel changes that often.
+
+    Codewords with no usable channel, or with samples that are not finite, come out as index 0, with a warning. Other tags pass through. At most 24 bits can be decided jointly.
+
+file_format: 1

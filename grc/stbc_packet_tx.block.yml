@@ -1,0 +1,77 @@
+id: stbc_packet_tx
+label: STBC Packet Transmitter
+category: '[STBC]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: code
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: constellation
+-   id: fft_size
+    label: FFT Size
+    dtype: int
+    default: '64'
+-   id: cp_len
+    label: Cyclic Prefix
+    dtype: int
+    default: '16'
+-   id: fec
+    label: Error Correction
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+-   id: amplitude
+    label: Amplitude (RMS)
+    dtype: real
+    default: '0.2'
+    hide: part
+-   id: padding
+    label: Padding (samples)
+    dtype: int
+    default: '0'
+    hide: part
+-   id: continuous
+    label: Continuous
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+
+inputs:
+-   id: pdus
+    domain: message
+
+outputs:
+-   label: tx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ code.num_tx }
+
+asserts:
+- ${ isinstance(code, stbc.Code) }
+- ${ max(map(len, code.groups)) * constellation.bits_per_symbol() / 2 <= 24 }
+- ${ fft_size in (64, 128, 256, 512, 1024, 2048) }
+- ${ 4 <= cp_len <= fft_size / 2 }
+- ${ 0 < amplitude <= 1 }
+- ${ padding == 0 or padding >= fft_size }
+
+templates:
+    imports: from gnuradio import stbc
+    make: |-
+        stbc.packet_tx(${code}, ${constellation}, fft_size=${fft_size}, cp_len=${cp_len}, fec=${fec},
+            amplitude=${amplitude}, padding=${padding}, continuous=${continuous})
+
+documentation: |-
+    PDUs of 1 to 4095 bytes in, OFDM bursts for each antenna out. Other messages are refused with a warning.
+
+    Amplitude is the RMS of the loudest antenna; peaks stay below 1. Padding zeros end each burst; 0 means four FFT sizes.
+
+    Bursts carry tx_sob, tx_eob, packet_len, and tx_time if the PDU's metadata has it. Continuous sends no such tags and fills the gaps with zeros, which keeps the channels of a USRP aligned after one timed start.
+
+file_format: 1

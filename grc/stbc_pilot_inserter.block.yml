@@ -1,0 +1,53 @@
+id: stbc_pilot_inserter
+label: STBC Pilot Inserter
+category: '[STBC]'
+flags: [python]
+
+parameters:
+-   id: num_tx
+    label: Transmit Antennas
+    dtype: int
+    default: code.num_tx
+-   id: period
+    label: Period (samples)
+    dtype: int
+    default: 64 * code.block_length
+-   id: pilot_length
+    label: Pilot Length
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if pilot_length else 'part' }
+-   id: frame_tag
+    label: Frame Tag
+    dtype: string
+    default: frame_start
+    hide: part
+
+inputs:
+-   label: in
+    domain: stream
+    dtype: complex
+    multiplicity: ${ num_tx }
+
+outputs:
+-   label: tx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ num_tx }
+
+asserts:
+- ${ 1 <= num_tx <= 64 }
+- ${ period >= 1 }
+- ${ pilot_length == 0 or num_tx <= pilot_length <= 16384 }
+
+templates:
+    imports: from gnuradio import stbc
+    make: |-
+        stbc.pilot_inserter(${num_tx}, ${period}, ${pilot_length}, ${frame_tag})
+
+documentation: |-
+    Puts orthogonal pilots before every Period samples of the encoder's streams. Period must be a multiple of code.block_length.
+
+    A Pilot Length of 0 means 8 samples for each antenna, which costs about 0.5 dB against a known channel. The first pilot of each frame carries the Frame Tag.
+
+file_format: 1

@@ -1,0 +1,95 @@
+id: stbc_soft_decoder
+label: STBC Soft Decoder
+category: '[STBC]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: code
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: constellation
+-   id: num_rx
+    label: Receive Antennas
+    dtype: int
+    default: '1'
+-   id: csi
+    label: Channel State
+    dtype: enum
+    default: tag
+    options: [tag, stream]
+    option_labels: [Tag or message, Stream]
+-   id: noise_variance
+    label: Noise Variance
+    dtype: real
+    default: '1.0'
+-   id: scale
+    label: Scale
+    dtype: real
+    default: '1.0'
+    hide: ${ 'part' if scale == 1 else 'none' }
+-   id: clip
+    label: Clip
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if clip else 'part' }
+-   id: implementation
+    label: Implementation
+    dtype: enum
+    default: cpp
+    options: [cpp, python]
+    option_labels: [C++, Python reference]
+    option_attributes: {module: [stbc, stbc.reference]}
+    hide: part
+
+inputs:
+-   label: rx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ num_rx }
+-   label: h
+    domain: stream
+    dtype: complex
+    vlen: ${ code.num_tx * num_rx }
+    hide: ${ csi != 'stream' }
+-   id: csi
+    domain: message
+    optional: true
+    hide: ${ csi != 'tag' }
+
+outputs:
+-   label: llr
+    domain: stream
+    dtype: float
+
+asserts:
+- ${ isinstance(code, stbc.Code) }
+- ${ 1 <= num_rx <= 64 }
+- ${ max(map(len, code.groups)) * constellation.bits_per_symbol() / 2 <= 24 }
+- ${ noise_variance > 0 }
+- ${ scale > 0 }
+- ${ clip >= 0 }
+
+templates:
+    imports: from gnuradio import stbc
+    make: |-
+        ${implementation.module}.soft_decoder(${code}, ${constellation}, ${num_rx}, '${csi}',
+            ${noise_variance}, scale=${scale}, clip=${clip})
+    callbacks:
+    - set_noise_variance(${noise_variance})
+
+documentation: |-
+    Exact max-log LLRs: positive means 1, most significant bit first, as gr-fec expects.
+
+    Noise Variance is that of one complex sample, 10**(-snr_db/10); a `noise_variance` tag on rx0 replaces it. LLRs are multiplied by Scale and limited to +-Clip (0 for no limit). For gr-fec's convolutional decoders use Scale 0.2 and Clip 2.6, as larger values saturate or wrap. Its LDPC decoder wants them unchanged.
+
+    Channel state is num_tx * num_rx gains, row-major, for Y = S H + N.
+    Tag or message: a `csi` tag on rx0 counts from the first codeword that starts at or after it; the csi port takes the same vector.
+    Stream: port h carries one channel for each codeword. Use it when the channel changes that often.
+
+    Erased codewords have LLR 0.
+
+file_format: 1

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The fastest exact solver for a family of groups.
+
+template <int N>
+using qam16_solver = enumerating_solver<N, 4>;
+template <int N>
+using qam64_solver = enumerating_solver<N, 8>;
+template <int N>
+using qam256_solver = enumerating_solver<N, 16>;
+
+//! Null unless the family has one of the dimensions.
+template <template <int> class Solver, int... Dimensions>
+solver* make_sized(const detection_plan& plan, const group_family& family, size_t vectors)
+{
+    solver* made = nullptr;
+    ((made = family.dimension == Dimensions ? new Solver<Dimensions>(plan, family, vectors) : made), ...);
+    return made;
+}
+
+std::unique_ptr<solver> choose_solver(const detection_plan& plan, const group_family& family, size_t vectors)
+{
+    const int levels = family.labelled == family.searched ? common_lattice(plan, family) : 0;
+    solver* made = nullptr;
+    if (plan.kind == output_kind::hard) {
+        if (levels == 2)
+            made = make_sized<hard_binary_solver, 1, 2, 4>(plan, family, vectors);
+        if (!made)
+            made = make_sized<search_solver, 1, 2, 4>(plan, family, vectors);
+        return std::unique_ptr<solver>(made ? made : new search_solver<0>(plan, family, vectors));
+    }
+    if (levels == 2)
+        made = make_sized<soft_binary_solver, 1, 2, 4, 6, 8>(plan, family, vectors);
+    else if (levels == 4)
+        made = make_sized<qam16_solver, 1, 2, 4>(plan, family, vectors);
+    else if (levels == 8)
+        made = make_sized<qam64_solver, 1, 2, 4>(plan, family, vectors);
+    else if (levels == 16)
+        made = make_sized<qam256_solver, 1, 2>(plan, family, vectors);
+    return std::unique_ptr<solver>(made ? made : new rival_solver(plan, family, vectors));
+}

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "bit_coder.h"
+#include "waveform.h"
+
+#include <optional>
+
+// The header and the payload, between their fields and the bits on the carriers.
+namespace gr::stbc::link
+{
+
+struct header {
+    enum { sound, damaged, other_version, other_setup } status = damaged;
+    size_t bytes = 0;
+};
+
+class header_coder
+{
+public:
+    explicit header_coder(const waveform& layout);
+
+    //! Two bits for each data carrier of each header symbol.
+    size_t slots() const { return d_slots; }
+    const std::vector<uint8_t>& encode(size_t bytes);
+    header decode(const std::vector<float>& llrs);
+
+private:
+    const size_t d_slots;
+    const uint32_t d_setup;
+    bit_coder d_coder;
+    std::vector<uint8_t> d_bits;
+};
+
+class payload_coder
+{
+public:
+    explicit payload_coder(const waveform& layout);
+
+    size_t slots(size_t bytes) const { return d_layout.blocks(bytes) * d_layout.bits_per_block(); }
+    const std::vector<uint8_t>& encode(const uint8_t* payload, size_t bytes);
+
+    //! Null if the CRC fails; otherwise valid until the next call.
+    const uint8_t* decode(const std::vector<float>& llrs, size_t bytes);
+
+private:
+    const waveform& d_layout;
+    bit_coder d_coder;
+    std::vector<uint8_t> d_bits, d_bytes;
+};
+
+//! The number that `count` bits spell, most significant first.
+inline uint32_t read_bits(const uint8_t* bits, int count)
+{
+    uint32_t value = 0;
+    for (int i = 0; i < count; ++i)
+        value = value << 1 | bits[i];
+    return value;
+}
+
+} // namespace gr::stbc::link

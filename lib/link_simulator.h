@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codeword_encoder.h"
+#include "detector.h"
+
+namespace gr::stbc
+{
+
+//! Errors in one batch. Codewords are independent, while the bits within one are not.
+struct error_counts {
+    uint64_t bit_errors = 0;
+    uint64_t codeword_errors = 0;
+    uint64_t squared_bit_errors = 0; //!< the sum over codewords of (bit errors)^2
+};
+
+//! The paper's model in one loop: random symbols, a new Rayleigh channel a codeword, noise, ML.
+class link_simulator
+{
+public:
+    link_simulator(const code& code, const std::vector<std::complex<float>>& points, int num_rx);
+
+    //! The result depends on the arguments alone.
+    error_counts run(double snr_db, size_t codewords, uint64_t seed);
+
+private:
+    void count_errors(size_t count, error_counts& errors) const;
+
+    codeword_encoder d_encoder;
+    detector d_detector;
+    size_t d_num_tx, d_num_rx, d_length, d_num_symbols, d_chunk;
+    std::vector<std::complex<float>> d_points, d_symbols, d_channels, d_received;
+    std::vector<uint8_t> d_sent, d_decided;
+};
+
+} // namespace gr::stbc

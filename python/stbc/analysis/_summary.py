@@ -1,0 +1,96 @@
+"""A code's figures of merit, and codes side by side."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from .._constellations import Constellation
+from .._native import MAX_JOINT_BITS, Code
+from .._parts import Parts
+from ..codes._names import codes_for
+from ._peak import peak_to_average_db
+from ._spectrum import spectra
+
+# Just above what single-precision points or weights leave of a zero singular value.
+_RANK_TOLERANCE = 3e-7
+
+
+@dataclasses.dataclass(frozen=True)
+class Summary:
+    """One code with one constellation."""
+
+    code: str
+    num_tx: int
+    block_length: int
+    num_symbols: int
+    rate: float  # complex symbols per channel use
+    bits_per_channel_use: float
+    groups: list[list[int]]
+    candidates: int  # that enumeration group by group tries for one codeword
+    joint_candidates: int  # that joint ML tries
+    decodable: bool  # within the decoder's limit on joint bits
+    diversity: int  # the least rank of a codeword difference D; multiply by num_rx
+    coding_gain: float  # the least geometric mean of D^H D's non-zero eigenvalues, at that rank
+    exhaustive: bool  # if not, the last two are upper bounds from a sample of differences
+    peak_to_average_db: float
+    beaten_by: str | None = None  # set by compare_codes
+
+
+def summarize(code: Code, constellation: Constellation) -> Summary:
+    """The code's rate, decoding cost, diversity, coding gain and peak power.
+
+    >>> from gnuradio import stbc
+    >>> summary = summarize(stbc.cuw_code(8, 2), stbc.qam(4))
+    >>> summary.diversity, summary.candidates, summary.joint_candidates
+    (8, 64, 65536)
+    """
+    labelled, searched = Parts(constellation, labelled=True), Parts(constellation, labelled=False)
+    found = spectra(code, labelled)
+    values = np.vstack([spectrum.singular_values for spectrum in found])
+    ranks = np.sum(values > _RANK_TOLERANCE * values[:, :1], axis=1)
+    diversity = int(ranks.min())
+    gains = np.exp(2 * np.log(values[ranks == diversity, :diversity]).mean(axis=1))
+    bits = [searched.bits_in(group) for group in searched.joint(code)]
+    return Summary(
+        code=code.name,
+        num_tx=code.num_tx,
+        block_length=code.block_length,
+        num_symbols=code.num_symbols,
+        rate=code.rate,
+        bits_per_channel_use=code.rate * labelled.bits_per_symbol,
+        groups=code.groups,
+        candidates=sum(2 ** round(count) for count in bits if count),
+        joint_candidates=len(labelled.points) ** code.num_symbols,
+        decodable=max(bits) <= MAX_JOINT_BITS,
+        diversity=diversity,
+        coding_gain=float(gains.min()),
+        exhaustive=all(spectrum.complete for spectrum in found),
+        peak_to_average_db=peak_to_average_db(code, constellation),
+    )
+
+
+def compare_codes(num_tx: int, constellation: Constellation) -> list[Summary]:
+    """The built-in codes for num_tx antennas, fastest first.
+
+    One is `beaten_by` another of its rate that is at least as good in diversity, coding gain and
+    decoding cost, and better in one of them or, failing that, in peak power.
+    """
+    summaries = [summarize(code, constellation) for code in codes_for(num_tx)]
+    summaries.sort(key=lambda s: (-s.rate, s.candidates, -round(s.coding_gain, 6), s.peak_to_average_db))
+    return [
+        dataclasses.replace(summary, beaten_by=next((s.code for s in summaries if _beats(s, summary)), None))
+        for summary in summaries
+    ]
+
+
+def _beats(first: Summary, second: Summary) -> bool:
+    # A sampled gain may be too high, which makes it no evidence for its code.
+    if first.rate != second.rate or not first.exhaustive:
+        return False
+    leads = [
+        first.diversity - second.diversity,
+        round(math.log(first.coding_gain / second.coding_gain), 4),
+        second.candidates - first.candidates,
+    ]
+    return min(leads) >= 0 and (max(leads) > 0 or first.peak_to_average_db < second.peak_to_average_db - 0.01)

@@ -1,0 +1,75 @@
+"""The gr_stbc command. Each subcommand is a module with add_arguments(parser) and run(options)."""
+
+import argparse
+import logging
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .._native import __version__
+from . import _ber, _doctor, _info, _list, _rx, _setup_grc, _tx
+from ._common import complain
+
+_COMMANDS = {
+    "info": _info,
+    "list": _list,
+    "ber": _ber,
+    "tx": _tx,
+    "rx": _rx,
+    "doctor": _doctor,
+    "setup-grc": _setup_grc,
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        complain(f"{message} (see {self.prog} --help)")
+        sys.exit(2)
+
+
+def _parser() -> argparse.ArgumentParser:
+    # Abbreviations would break as soon as an option is added.
+    parser = _Parser(prog="gr_stbc", description="Space-time block codes for GNU Radio.", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"gr-stbc {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _joined_negatives(words: Sequence[str]) -> list[str]:
+    """argparse would take the -5:10:5 of `--snr -5:10:5` for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.match(r"-\.?\d", word) and re.fullmatch(r"--[\w-]+|--snr=.*", joined[-1]):
+            joined[-1] += ("," if "=" in joined[-1] else "=") + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(_joined_negatives(sys.argv[1:] if arguments is None else arguments))
+    logging.getLogger("distributed").disabled = True
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: complain(str(message), "warning")
+            status = int(options.run(options) or 0)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except (ValueError, RuntimeError, MemoryError) as error:
+        complain(str(error) or "out of memory")
+    return 1

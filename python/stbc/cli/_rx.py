@@ -1,0 +1,35 @@
+"""Recover a file from a recording, or say which parts are missing."""
+
+import argparse
+
+from ..link import receive_file
+from ..link._sample_files import FORMATS
+from ._common import CODE_HELP, add_link_options, complain, link_settings, printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recordings", metavar="NAME", nargs="+", help="a recording, or one for each antenna")
+    parser.add_argument("-o", "--output", metavar="FILE", required=True)
+    parser.add_argument("--code", help=f"{CODE_HELP} (default: the recording's)")
+    parser.add_argument("--format", choices=list(FORMATS), help="read raw little-endian samples, not SigMF")
+    parser.add_argument("--channels", type=int, help="antennas interleaved in each raw file (default 1)")
+    add_link_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    recovery = receive_file(
+        options.recordings,
+        options.output,
+        **link_settings(options),
+        raw_format=options.format,
+        channels=options.channels,
+        overwrite=options.overwrite,
+    )
+    if recovery.packets_ignored:
+        complain(f"ignored {recovery.packets_ignored} packets that are not part of this file", "warning")
+    if not recovery.missing:
+        print(printable(f"wrote {options.output}: {recovery.size} bytes from {recovery.packets_used} packets"))
+        return 0
+    gaps = ", ".join(f"{start}-{end - 1}" for start, end in recovery.missing)
+    complain(f"of {recovery.size} bytes, these are missing: {gaps}; the rest is in {options.output}.partial")
+    return 1

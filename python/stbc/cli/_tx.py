@@ -1,0 +1,28 @@
+"""Write a file's packets as a SigMF recording, with one channel for each transmit antenna."""
+
+import argparse
+
+from .._constellations import qam
+from ..link import transmit_file
+from ._common import CODE_HELP, add_link_options, link_settings, printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("-o", "--output", metavar="NAME", required=True, help="writes NAME.sigmf-meta and NAME.sigmf-data")
+    parser.add_argument("--code", default="alamouti", help=f"{CODE_HELP} (default alamouti)")
+    parser.add_argument("--packet-bytes", type=int, default=1000, help="default 1000")
+    parser.add_argument("--sample-rate", type=float, default=1e6, help="for the metadata (default 1e6)")
+    add_link_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    written = transmit_file(
+        options.file,
+        options.output,
+        **{"constellation": qam(4), **link_settings(options)},
+        packet_bytes=options.packet_bytes,
+        sample_rate=options.sample_rate,
+        overwrite=options.overwrite,
+    )
+    print(printable(f"wrote {written}"))

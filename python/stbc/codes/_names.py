@@ -1,0 +1,48 @@
+"""Codes by the names that the command line and recordings use."""
+
+import re
+from collections.abc import Callable
+
+from .._native import Code
+from ._cuw import cuw_code, group_sizes
+from ._linear import alamouti_code
+from ._rivals import ciod_code, golden_code, orthogonal_code, quasi_orthogonal_code
+
+EXAMPLES = "cuw:8:2, cuw:8:2:none, alamouti, orthogonal:4, quasi-orthogonal:8, ciod:8, ciod:8:2, golden"
+
+_PATTERNS: dict[str, Callable[..., Code]] = {
+    r"cuw:(\d+):(\d+)(?::(none|algebraic))?": cuw_code,
+    r"alamouti": alamouti_code,
+    r"orthogonal:(\d+)": orthogonal_code,
+    r"quasi-orthogonal:(\d+)": quasi_orthogonal_code,
+    r"ciod:(\d+)(?::(\d+))?": ciod_code,
+    r"golden": golden_code,
+}
+
+
+def named_code(name: str) -> Code:
+    """The built-in code with this `code.name`.
+
+    >>> named_code("cuw:8:2").rate
+    1.0
+    """
+    for pattern, construct in _PATTERNS.items():
+        if match := re.fullmatch(pattern, name.lower(), re.ASCII):
+            return construct(*(int(part) if part.isdigit() else part for part in match.groups() if part))
+    raise ValueError(f"no code is named {name!r}; names look like {EXAMPLES}")
+
+
+def is_code_name(name: str) -> bool:
+    return any(re.fullmatch(pattern, name.lower(), re.ASCII) for pattern in _PATTERNS)
+
+
+def codes_for(num_tx: int) -> list[Code]:
+    """The built-in full-diversity codes for a number of antennas."""
+    orthogonal = alamouti_code() if num_tx == 2 else orthogonal_code(num_tx)
+    return [
+        *(cuw_code(num_tx, size) for size in group_sizes(num_tx)),
+        orthogonal,
+        quasi_orthogonal_code(num_tx),
+        *(ciod_code(num_tx, size) for size in (1, 2) if 2 * size <= num_tx),
+        *([golden_code()] if num_tx == 2 else []),
+    ]

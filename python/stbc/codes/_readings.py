@@ -1,0 +1,132 @@
+"""Which code some saved arrays mean. They say neither what their axes are nor how A and B combine."""
+
+import itertools
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import numeric_array
+from .._native import Code
+from ._array_files import Variables
+from ._linear import linear_code
+
+AXES = tuple("".join(order) for order in itertools.permutations("ktn"))
+PAIRS = {
+    "iq": "Re(x) A + Im(x) B",
+    "ijq": "Re(x) A + j Im(x) B",
+    "conjugate": "x A + conj(x) B",
+}
+
+
+class _Reading(NamedTuple):
+    axes: str
+    pairs: str | None
+    code: Code
+
+    def __str__(self) -> str:
+        code = self.code
+        options = f'axes="{self.axes}"' + (f', pairs="{self.pairs}"' if self.pairs else "")
+        shape = f"{2 * code.num_symbols} weights of {code.block_length} x {code.num_tx}"
+        return f"{options} ({shape}{', ' + PAIRS[self.pairs] if self.pairs else ''})"
+
+    def plausibility(self) -> tuple[bool, bool, float]:
+        """A wrong reading scrambles the weights, which leaves odd shapes and few groups."""
+        length, num_tx, groups = self.code.block_length, self.code.num_tx, len(self.code.groups)
+        return length == num_tx, length >= num_tx, groups
+
+
+def interpret(
+    variables: Variables, name: str, usual_axes: str, axes: str | None, pairs: str | None, variable: str | None
+) -> Code:
+    """Uses the only possible reading, or a clearly best one with a warning, or else refuses."""
+    if axes not in (None, *AXES):
+        raise ValueError(f"axes must order k (weight), t (time) and n (antenna), like ktn, not {axes!r}")
+    if pairs not in (None, *PAIRS):
+        raise ValueError(f"pairs must be one of {', '.join(PAIRS)}, not {pairs!r}")
+    chosen = _choose(variables, variable)
+    if isinstance(chosen[0], list):
+        axes = axes or "ktn"
+    arrays = [_three_dimensional(values, axes or usual_axes) for values in chosen]
+    if len({array.shape for array in arrays}) > 1:
+        raise ValueError(f"A has shape {arrays[0].shape}, but B has {arrays[1].shape}")
+
+    orders = [axes] if axes else [usual_axes, *{"ktn", "tnk"} - {usual_axes}]
+    forms: list[str | None] = [None] if len(arrays) == 1 else [pairs] if pairs else [*PAIRS]
+    readings, faults = [], []
+    for order, form in itertools.product(orders, forms):
+        turned = [array.transpose([order.index(axis) for axis in "ktn"]) for array in arrays]
+        try:
+            readings.append(_Reading(order, form, linear_code(_weights(turned, form), name=name)))
+        except ValueError as fault:
+            faults.append(f'read with axes="{order}", {fault}')
+    if not readings:
+        raise ValueError(faults[0])
+    if len(readings) == 1 and readings[0][:2] == (orders[0], forms[0]):
+        return readings[0].code
+    return _settle(readings, orders[0], forms[0], faults).code
+
+
+def _settle(readings: list[_Reading], usual_axes: str, usual_pairs: str | None, faults: list[str]) -> _Reading:
+    best = max(readings, key=_Reading.plausibility)
+    others = [other for other in readings if other.axes != best.axes]
+    equals = [other for other in readings if other is not best and other.plausibility() == best.plausibility()]
+    alone_square = best.plausibility()[0] and not any(other.plausibility()[0] for other in others)
+    axes_clear = alone_square or (
+        best.axes == usual_axes
+        and all(other.code.weights.shape != best.code.weights.shape for other in others)
+        and all(other.axes == best.axes for other in equals)
+    )
+    # With B real, "iq" would make every codeword real, so it is no longer the natural reading.
+    natural = best.pairs == usual_pairs and bool(best.code.weights.imag.any())
+    if not axes_clear or (equals and not natural):
+        options = " or ".join(map(str, readings))
+        fault = f" ({faults[0]})" if faults and all(r.axes != usual_axes for r in readings) else ""
+        raise ValueError(f"the arrays are ambiguous{fault}; say which is meant: {options}")
+    warnings.warn(f"{best.code.name}: read as {best}; give these options to be sure", stacklevel=4)
+    return best
+
+
+def _weights(arrays: list[NDArray[Any]], pairs: str | None) -> NDArray[Any]:
+    if pairs is None:
+        return arrays[0]
+    a, b = (array.astype(complex) for array in arrays)
+    with np.errstate(all="ignore"):
+        parts = {"iq": (a, b), "ijq": (a, 1j * b), "conjugate": (a + b, 1j * (a - b))}[pairs]
+    return np.stack(parts, axis=1).reshape(2 * len(a), *a.shape[1:])
+
+
+def _three_dimensional(values: Any, axes: str) -> NDArray[Any]:
+    array = numeric_array("the weights", values)
+    if array.ndim == 2:  # MATLAB drops a last axis of length 1
+        return np.expand_dims(array, axes.index("k"))
+    if array.ndim != 3:
+        raise ValueError(f"the weights must have three axes, not shape {array.shape}")
+    return array
+
+
+def _choose(variables: Variables, variable: str | None) -> list[Any]:
+    """One array of all the weights, or the two arrays A and B."""
+    listing = ", ".join(map(repr, variables)) or "nothing"
+    if variable is not None:
+        names = variable.split(",")
+        if len(names) > 2 or not all(name in variables for name in names):
+            raise ValueError(f"variable must be one name, or two with a comma; the file holds {listing}")
+        return [variables[name] for name in names]
+    lowered = {name.lower(): value for name, value in variables.items()}
+    if len(lowered) == len(variables):
+        if "weights" in lowered:
+            return [lowered["weights"]]
+        if {"a", "b"} <= set(lowered):
+            return [lowered["a"], lowered["b"]]
+        for real, imag in (("real", "imag"), ("re", "im")):
+            if {real, imag} <= set(lowered):
+                parts = [numeric_array(name, lowered[name]) for name in (real, imag)]
+                if parts[0].shape != parts[1].shape:
+                    raise ValueError(f"{real} and {imag} differ in shape")
+                return [parts[0] + 1j * parts[1]]
+    stacks = [value for value in variables.values() if isinstance(value, list) or value.ndim == 3]
+    if len(stacks) != 1:
+        raise ValueError(f"say with `variable` which of these are the weights: {listing}")
+    return stacks

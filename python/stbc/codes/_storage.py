@@ -1,0 +1,46 @@
+"""Codes in files."""
+
+from pathlib import Path
+
+from .._files import AnyPath, replacing
+from .._native import Code
+from . import _array_files, _json_format
+from ._readings import interpret
+
+
+def save_code(code: Code, path: AnyPath) -> None:
+    """Write the code as versioned JSON, which load_code() reads back exactly."""
+    if not isinstance(code, Code):
+        raise ValueError(f"save_code takes a code, then a path, not {code!r}")
+    if Path(path).suffix.lower() in (".npy", ".npz", ".mat"):
+        raise ValueError(f"save_code writes JSON, not {Path(path).suffix}; name the file .json")
+    with replacing(path) as scratch:
+        scratch.write_text(_json_format.to_text(code), encoding="utf-8")
+
+
+def load_code(
+    path: AnyPath, *, axes: str | None = None, pairs: str | None = None, variable: str | None = None
+) -> Code:
+    """Read save_code()'s JSON, or weights from a .npy, .npz or MATLAB .mat file.
+
+    For arrays, `axes` orders k (weight), t (time) and n (antenna): "ktn" as in code.weights, "tnk"
+    as is usual in MATLAB. For two arrays A and B, `pairs` is "iq" for Re(x) A + Im(x) B, "ijq" for
+    Re(x) A + j Im(x) B, or "conjugate" for x A + conj(x) B. Without them, a clearly best reading is
+    taken with a warning that names it, and anything less clear is refused. `variable` names the
+    array, or two as "A,B", in a file that holds several.
+    """
+    path = Path(path)
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is not a regular file")
+    with path.open("rb") as stream:
+        content = stream.read(_array_files.MAX_FILE_BYTES + 1)
+    name = path.stem
+    try:
+        if len(content) > _array_files.MAX_FILE_BYTES:
+            raise ValueError(f"it is over the limit of {_array_files.MAX_FILE_BYTES >> 20} MiB")
+        if not (_array_files.is_numpy(content) or _array_files.is_matlab(content)):
+            return _json_format.from_bytes(content, name)
+        usual_axes = "ktn" if _array_files.is_numpy(content) else "tnk"
+        return interpret(_array_files.read_variables(content), name, usual_axes, axes, pairs, variable)
+    except ValueError as error:
+        raise ValueError(f"cannot load a code from {path}: {error}") from error

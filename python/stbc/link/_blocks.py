@@ -1,0 +1,105 @@
+"""The transmitter and the receiver, as hierarchical blocks."""
+
+import pmt
+from gnuradio import gr
+
+from .. import _native
+from .._constellations import Constellation
+from .._native import MAX_PACKET_BYTES, Code
+
+
+def _streams(count: int) -> gr.io_signature:
+    return gr.io_signature(count, count, gr.sizeof_gr_complex if count else 0)
+
+
+class packet_tx(gr.hier_block2):  # type: ignore[misc]
+    """PDUs of 1 to 4095 bytes on the `pdus` port in; OFDM bursts for each antenna out.
+
+    `amplitude` is the RMS of the loudest antenna. `padding` zeros, by default 4 * fft_size, end
+    each burst. Bursts carry tx_sob, tx_eob, packet_len and, if the PDU has one, tx_time. With
+    `continuous` they carry none, and zeros fill the gaps, for a radio that is started only once.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        constellation: Constellation,
+        *,
+        fft_size: int = 64,
+        cp_len: int = 16,
+        fec: bool = True,
+        amplitude: float = 0.2,
+        padding: int = 0,
+        continuous: bool = False,
+    ) -> None:
+        link_format = _native.packet_format(code, constellation, fft_size, cp_len, fec)
+        modulator = _native.ofdm_modulator(link_format, amplitude, padding, continuous)
+        # What the receiver would refuse is not worth sending.
+        _native.soft_decoder(code, constellation)
+        super().__init__("stbc_packet_tx", _streams(0), _streams(code.num_tx))
+        self._framer, encoder = _native.packet_framer(link_format), _native.encoder(code)
+        self.message_port_register_hier_in("pdus")
+        self.msg_connect(self, "pdus", self._framer, "pdus")
+        self.connect(self._framer, encoder)
+        for port in range(code.num_tx):
+            self.connect((encoder, port), (modulator, port), (self, port))
+
+    def send(self, payload: bytes) -> None:
+        """Queue a packet from Python, before or while the flowgraph runs."""
+        values = list(memoryview(payload).cast("B"))
+        if not 1 <= len(values) <= MAX_PACKET_BYTES:
+            raise ValueError(f"packets hold 1 to {MAX_PACKET_BYTES} bytes, not {len(values)}")
+        self._post("pdus", pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(values), values)))
+
+    def finish(self) -> None:
+        """End the streams once the queued packets are out, so that run() and wait() return."""
+        self._post("system", pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+
+    def packets_sent(self) -> int:
+        return int(self._framer.packets_sent())
+
+    def packets_refused(self) -> int:
+        """Messages that were malformed, empty or too long."""
+        return int(self._framer.packets_refused())
+
+    def _post(self, port: str, message: pmt.pmt_base) -> None:
+        self._framer.to_basic_block()._post(pmt.intern(port), message)
+
+
+class packet_rx(gr.hier_block2):  # type: ignore[misc]
+    """Samples of each antenna in; a PDU on the `pdus` port for each packet whose CRC holds.
+
+    Its metadata has `length`, `snr_db`, `carrier_offset` (cycles a sample), `sample_offset` (of the
+    preamble) and `channel`, the flat (carriers, num_tx, num_rx) estimate.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        constellation: Constellation,
+        num_rx: int = 1,
+        *,
+        fft_size: int = 64,
+        cp_len: int = 16,
+        fec: bool = True,
+    ) -> None:
+        link_format = _native.packet_format(code, constellation, fft_size, cp_len, fec)
+        decoder = _native.soft_decoder(code, constellation, num_rx, "stream")
+        super().__init__("stbc_packet_rx", _streams(num_rx), _streams(0))
+        self._demodulator = _native.ofdm_demodulator(link_format, num_rx)
+        self._deframer = _native.packet_deframer(link_format)
+        for port in range(num_rx):
+            self.connect((self, port), (self._demodulator, port))
+        for port in range(num_rx + 1):
+            self.connect((self._demodulator, port), (decoder, port))
+        self.connect(decoder, self._deframer)
+        self.message_port_register_hier_out("pdus")
+        self.msg_connect(self._deframer, "pdus", self, "pdus")
+
+    def packets_seen(self) -> int:
+        """Preambles that training followed."""
+        return int(self._demodulator.packets_seen())
+
+    def packets_failed(self) -> int:
+        """Of those seen, the ones with a bad header or CRC, or cut short by the next."""
+        return int(self._demodulator.headers_failed() + self._deframer.packets_failed())

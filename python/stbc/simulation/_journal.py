@@ -1,0 +1,65 @@
+"""The record of finished batches, from which a run resumes. docs/formats.md describes it."""
+
+import fcntl
+import json
+from pathlib import Path
+from typing import Any
+
+from ._batches import Counts
+
+_HEADER = {"format": "gr-stbc-journal", "version": 1}
+
+
+class Journal:
+    """A header line, then a line for each batch, flushed as it is added."""
+
+    def __init__(self, path: Path, fingerprint: str, points: int) -> None:
+        self._file = path.open("a+b", buffering=0)
+        try:
+            self._lock(path)
+            self.batches = self._read(path, {**_HEADER, "experiment": fingerprint}, points)
+        except BaseException:
+            self._file.close()
+            raise
+
+    def add(self, point: int, index: int, counts: Counts) -> None:
+        self._append([point, index, *counts])
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _append(self, value: Any) -> None:
+        self._file.write(json.dumps(value).encode() + b"\n")
+
+    def _lock(self, path: Path) -> None:
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ValueError(f"another simulation is writing {path}") from None
+
+    def _read(self, path: Path, header: dict[str, Any], points: int) -> list[tuple[int, int, Counts]]:
+        self._file.seek(0)
+        content = self._file.read()
+        if not content:
+            self._append(header)
+            return []
+        # A kill may have cut the last line short.
+        first, *lines, torn = content.split(b"\n") if b"\n" in content else [b"", b""]
+        if _parsed(first) != header:
+            raise ValueError(f"{path} is not the journal of this simulation; move it, or write elsewhere")
+        batches = []
+        for number, line in enumerate(lines, 2):
+            row = _parsed(line)
+            whole = isinstance(row, list) and [type(value) for value in row] == [int] * 5
+            if not whole or min(row) < 0 or row[0] >= points:
+                raise ValueError(f"line {number} of {path} is damaged; delete that line to go on")
+            batches.append((row[0], row[1], (row[2], row[3], row[4])))
+        self._file.truncate(len(content) - len(torn))
+        return batches
+
+
+def _parsed(line: bytes) -> Any:
+    try:
+        return json.loads(line)
+    except ValueError:
+        return None

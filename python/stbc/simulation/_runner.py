@@ -1,0 +1,85 @@
+"""Runs an experiment's batches until every point is done."""
+
+import contextlib
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from pathlib import Path
+from typing import TypeAlias
+
+from .._files import AnyPath
+from . import _workers
+from ._batches import Counts, PointTally, pack_link, run_batch
+from ._experiment import Experiment, Point
+from ._journal import Journal
+
+Progress: TypeAlias = Callable[[float, list[Point]], None]
+
+
+def simulate(
+    experiment: Experiment,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    journal: AnyPath | None = None,
+    progress: Progress | None = None,
+) -> list[Point]:
+    """A Point for each curve and SNR, in that order. They depend on the experiment alone.
+
+    Batches run on `jobs` threads, by default one a core, or on the Dask `scheduler` at an address.
+    Each finished batch is added to the file `journal`, and a later call resumes from it.
+    `progress` is called with the fraction done and the finished points.
+
+    >>> from gnuradio import stbc
+    >>> from gnuradio.stbc.simulation import Curve
+    >>> curve = Curve(stbc.alamouti_code(), stbc.qam(4))
+    >>> (point,) = simulate(Experiment([curve], [10], errors=20_000))
+    >>> f"{point.ber:.3f}"
+    '0.017'
+    """
+    tallies = [
+        PointTally(experiment, curve, link, snr_db)
+        for curve, link in ((curve, pack_link(curve)) for curve in experiment.curves)
+        for snr_db in experiment.snr_db
+    ]
+    with contextlib.ExitStack() as stack:
+        workers = stack.enter_context(_workers.threads(jobs) if scheduler is None else _workers.cluster(scheduler))
+        record = None
+        if journal is not None:
+            record = Journal(Path(journal), experiment.fingerprint, len(tallies))
+            stack.callback(record.close)
+            for point, index, counts in record.batches:
+                tallies[point].add(index, counts)
+        _run(tallies, workers, record, progress or (lambda fraction, points: None))
+    return [tally.point for tally in tallies]
+
+
+def _run(tallies: list[PointTally], workers: _workers.Workers, record: Journal | None, progress: Progress) -> None:
+    running: dict[Future[Counts], tuple[int, int]] = {}
+    while True:
+        progress(sum(t.progress for t in tallies) / len(tallies), [t.point for t in tallies if t.done])
+        unfinished = [number for number, tally in enumerate(tallies) if not tally.done]
+        if not unfinished:
+            return
+        capacity = workers.capacity()
+        while unfinished and len(running) < capacity:
+            # A second batch for the same point may prove needless, so other points come first.
+            number = min(unfinished, key=lambda number: tallies[number].outstanding)
+            if issued := tallies[number].issue():
+                running[workers.executor.submit(run_batch, issued[1])] = number, issued[0]
+            else:
+                unfinished.remove(number)
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            number, index = running.pop(future)
+            counts = _result(future)
+            if record:
+                record.add(number, index, counts)
+            tallies[number].add(index, counts)
+
+
+def _result(future: Future[Counts]) -> Counts:
+    try:
+        return future.result()
+    except CancelledError:
+        raise ConnectionError("the cluster dropped a batch; its scheduler may have stopped") from None
+    except Exception as error:  # whatever went wrong on a worker
+        raise RuntimeError(f"a batch failed ({type(error).__name__}: {error}); every worker needs this gr-stbc") from error

@@ -1,0 +1,74 @@
+"""Packets to samples and back, for the link's tests."""
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, stbc
+from gnuradio.stbc.link._python_ends import ArraySink, ArraySource, PduSink
+
+from support import connect_all, gaussian
+
+CODE, QPSK = stbc.cuw_code(4, 1), stbc.qam(4)
+SINGLE = stbc.linear_code([[[1]], [[1j]]])
+
+
+def payloads(*sizes, seed=0):
+    rng = np.random.default_rng(seed)
+    return [rng.bytes(size) for size in sizes]
+
+
+def loaded(packets, code=CODE, points=QPSK, **options):
+    transmitter = stbc.packet_tx(code, points, **options)
+    for packet in packets:
+        transmitter.send(packet) if isinstance(packet, bytes) else transmitter._post("pdus", packet)
+    transmitter.finish()
+    return transmitter
+
+
+def transmitted(packets, code=CODE, points=QPSK, **options):
+    """(samples, antennas)"""
+    graph, pieces = gr.top_block(), []
+    sink = ArraySink(pieces.append, code.num_tx)
+    connect_all(graph, loaded(packets, code, points, **options), sink, code.num_tx)
+    graph.run()
+    return np.vstack(pieces)
+
+
+class Reception:
+    """Runs a graph that ends in the receiver."""
+
+    def __init__(self, graph, receiver, chunk=None):
+        self.payloads, self.metadata = [], []
+        sink = PduSink(self._take)
+        graph.msg_connect(receiver, "pdus", sink, "pdus")
+        graph.run(*[chunk] * (chunk is not None))
+        sink.drain()
+        assert sink.error is None
+        self.counters = receiver.packets_seen(), receiver.packets_failed()
+
+    def _take(self, payload, metadata):
+        self.payloads.append(payload)
+        self.metadata.append(metadata)
+
+    def values(self, key):
+        return np.array([pmt.to_python(pmt.dict_ref(found, pmt.intern(key), pmt.PMT_NIL)) for found in self.metadata])
+
+
+def received(samples, code=CODE, points=QPSK, chunk=None, before=None, **options):
+    """`before` makes a block to put in front of each antenna."""
+    samples = np.asarray(samples, np.complex64).reshape(len(samples), -1)
+    graph, source = gr.top_block(), ArraySource(iter([samples]), samples.shape[1])
+    receiver = stbc.packet_rx(code, points, samples.shape[1], **options)
+    for port in range(samples.shape[1]):
+        graph.connect((source, port), before() if before else blocks.copy(8), (receiver, port))
+    return Reception(graph, receiver, chunk)
+
+
+def faded(samples, num_rx=1, delays=(0,), seed=0):
+    """Through equal paths, scaled to a power of 1 during the first burst's head."""
+    rng = np.random.default_rng(seed)
+    paths = [np.roll(samples, delay, axis=0) @ gaussian(rng, samples.shape[1], num_rx) for delay in delays]
+    return sum(paths) / np.sqrt(np.mean(abs(sum(paths)[:900]) ** 2))
+
+
+def noisy(samples, snr_db, seed=0):
+    return samples + 10 ** (-snr_db / 20) * gaussian(np.random.default_rng(seed), *samples.shape)
