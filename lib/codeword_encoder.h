@@ -8,7 +8,7 @@
 namespace gr::stbc
 {
 
-//! Symbols to codewords. Never allocates for a codeword; one thread at a time.
+//! Symbols to codewords. Allocates only when constructed; one thread at a time.
 class codeword_encoder
 {
 public:
@@ -25,13 +25,6 @@ public:
                         std::complex<float>* const* streams)
     {
         d_kernel->encode_streams(symbols, count, streams);
-    }
-
-    //! y += S H, with channels (count, num_tx, num_rx) and y (count, block_length, num_rx).
-    void add_received(const std::complex<float>* symbols, const std::complex<float>* channels,
-                      size_t count, size_t num_rx, std::complex<float>* y)
-    {
-        d_kernel->add_received(symbols, channels, count, num_rx, y);
     }
 
 private:

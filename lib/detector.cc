@@ -107,7 +107,7 @@ detection_plan plan_detection(const code& code, const std::vector<std::complex<f
                             shape.splits ? 1.0f : 0.0f};
     plan.point_terms.assign(code.num_weights(), {0, 0});
     for (size_t row = 0; row < rows.size(); ++row) {
-        plan.symbol_of_row.push_back(rows[row].weight / 2);
+        plan.part_of_row.push_back({rows[row].weight, float(1 / rows[row].unit)});
         plan.point_terms[rows[row].weight] = {int(row), steps[rows[row].weight % 2]};
     }
     return plan;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "codeword_encoder.h"
 #include "detector.h"
 
 namespace gr::stbc
@@ -26,10 +25,9 @@ public:
 private:
     void count_errors(size_t count, error_counts& errors) const;
 
-    codeword_encoder d_encoder;
     detector d_detector;
-    size_t d_num_tx, d_num_rx, d_length, d_num_symbols, d_chunk;
-    std::vector<std::complex<float>> d_points, d_symbols, d_channels, d_received;
+    size_t d_gains, d_num_symbols, d_chunk;
+    std::vector<std::complex<float>> d_points, d_symbols, d_channels, d_noise;
     std::vector<uint8_t> d_sent, d_decided;
 };
 

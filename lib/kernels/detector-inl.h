@@ -5,7 +5,7 @@ class simd_detector final : public detector_kernel
 {
 public:
     explicit simd_detector(detection_plan plan)
-        : d_plan(std::move(plan)), d_filter(d_plan), d_vectors(batch_vectors(d_plan)),
+        : d_plan(std::move(plan)), d_filter(d_plan), d_statistics(d_plan), d_vectors(batch_vectors(d_plan)),
           d_z_stride(d_filter.padded_rows()),
           d_gap_stride(d_plan.num_symbols * d_plan.bits_per_symbol), d_z(d_vectors * d_z_stride),
           d_gaps(d_vectors * d_gap_stride), d_energy(d_vectors),
@@ -106,7 +106,12 @@ private:
             vec* z = d_z + v * d_z_stride;
             vec energy = all(d_held_energy);
             if (channels) {
-                energy = d_filter.filter_varying(y, channels, start, std::min(lanes, left), z);
+                const size_t used = std::min(lanes, left);
+                energy = d_filter.load_channels(channels, start, used);
+                if (y.trial)
+                    d_statistics.draw(*y.trial, start, used, d_filter.gram(), energy, z);
+                else
+                    d_filter.filter_varying(y, start, used, energy, z);
                 prepare(1 + v);
             } else if (v % matched_filter::tile == 0) {
                 d_filter.filter_held(y, start, std::min(matched_filter::tile * lanes, left), z,
@@ -188,6 +193,7 @@ private:
 
     const detection_plan d_plan;
     matched_filter d_filter;
+    statistic_source d_statistics;
     const size_t d_vectors, d_z_stride, d_gap_stride;
     vec_buffer d_z, d_gaps, d_energy, d_words, d_bytes;
     std::vector<std::unique_ptr<solver>> d_solvers;

@@ -61,24 +61,46 @@ HWY_INLINE cipher_blocks random_bits(uint64_t key, uint64_t position)
 
 HWY_INLINE vec to_float(word_vec value) { return ConvertTo(d, BitCast(d_int, value)); }
 
+//! -ln(x) for a normal x in (0, 1], from the series of artanh. Highway's covers cases that cannot occur here.
+HWY_INLINE vec minus_log(vec x)
+{
+    const int_vec bits = BitCast(d_int, x);
+    const int_vec exponent = hn::ShiftRight<23>(bits - BitCast(d_int, all(float(M_SQRT1_2))));
+    const vec near_one = BitCast(d, bits - hn::ShiftLeft<23>(exponent));
+    const vec t = (all(1) - near_one) / (all(1) + near_one), t2 = t * t;
+    const vec series = MulAdd(MulAdd(MulAdd(all(2.0f / 7), t2, all(2.0f / 5)), t2, all(2.0f / 3)), t2, all(2));
+    return MulAdd(t, series, ConvertTo(d, exponent) * all(-float(M_LN2)));
+}
+
+//! A point on the unit circle from the top 24 bits: 22 place it within the quarter around the real
+//! axis, where short series suffice, and two choose the quarter.
+HWY_INLINE void random_direction(word_vec bits, vec radius, vec (&parts)[2])
+{
+    const vec x = to_float(AndNot(hn::Set(d_word, 1023), hn::ShiftLeft<2>(bits))) * all(float(M_PI_4) * 0x1p-31f);
+    const vec x2 = x * x;
+    const vec sine = x * MulAdd(MulAdd(MulAdd(all(-1.0f / 5040), x2, all(1.0f / 120)), x2, all(-1.0f / 6)), x2, all(1));
+    const vec cosine = MulAdd(MulAdd(MulAdd(MulAdd(all(1.0f / 40320), x2, all(-1.0f / 720)), x2, all(1.0f / 24)), x2, all(-0.5f)), x2, all(1));
+    const mask swap = RebindMask(d, TestBit(bits, hn::Set(d_word, 1 << 30)));
+    radius = CopySignToAbs(radius, BitCast(d, bits));
+    parts[0] = radius * IfThenElse(swap, sine, cosine);
+    parts[1] = radius * IfThenElse(swap, cosine, sine);
+}
+
 void gaussian(uint64_t key, uint64_t position, size_t count, float deviation, sample* out)
 {
     for (size_t start = 0; start < count; start += gaussian_ways * lanes) {
         const cipher_blocks bits = random_bits(key, position + start);
         vec radius[gaussian_ways], parts[gaussian_ways][2];
+#pragma GCC unroll 4
         for (size_t w = 0; w < gaussian_ways; ++w) {
             // 39 bits for the radius carry the tails out to 7.4 standard deviations.
             const vec fine = to_float(And(bits.high[w], hn::Set(d_word, 255))) + all(0.5f);
-            const vec uniform = MulAdd(to_float(hn::ShiftRight<1>(bits.low[w])), all(0x1p-31f),
-                                       fine * all(0x1p-39f));
-            radius[w] = all(deviation) * Sqrt(Abs(hn::Log(d, uniform)));
+            const vec uniform = MulAdd(to_float(hn::ShiftRight<1>(bits.low[w])), all(0x1p-31f), fine * all(0x1p-39f));
+            radius[w] = all(deviation) * Sqrt(Abs(minus_log(uniform)));
         }
-        for (size_t w = 0; w < gaussian_ways; ++w) {
-            const vec angle = to_float(AndNot(hn::Set(d_word, 255), bits.high[w])) *
-                              all(float(M_PI) * 0x1p-31f);
-            parts[w][0] = radius[w] * hn::Cos(d, angle);
-            parts[w][1] = radius[w] * hn::Sin(d, angle);
-        }
+#pragma GCC unroll 4
+        for (size_t w = 0; w < gaussian_ways; ++w)
+            random_direction(bits.high[w], radius[w], parts[w]);
         for (size_t w = 0, first = start; w < gaussian_ways && first < count; ++w, first += lanes)
             store_records(parts[w], 2, std::min(lanes, count - first), floats(out + first));
     }

@@ -23,7 +23,6 @@
 #include <hwy/foreach_target.h>
 
 #include <hwy/cache_control.h>
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -50,6 +49,7 @@ namespace
 #include "kernels/search_solver-inl.h"
 
 #include "kernels/choose_solver-inl.h"
+#include "kernels/statistic_source-inl.h"
 #include "kernels/detector-inl.h"
 
 } // namespace

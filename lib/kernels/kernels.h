@@ -17,13 +17,21 @@ struct detection_plan;
 
 enum class output_kind { hard, soft };
 
-//! Received samples: exactly one of the two is set.
+//! In place of samples, what was sent and Gaussians of the noise's variance, each (count, num_symbols).
+struct simulated {
+    const std::complex<float>* symbols = nullptr;
+    const std::complex<float>* noise = nullptr;
+};
+
+//! Received samples: exactly one of the three is set. A trial needs a channel for each codeword.
 struct received {
     const std::complex<float>* array = nullptr;          //!< (count, block_length, num_rx)
     const std::complex<float>* const* streams = nullptr; //!< num_rx of count * block_length
+    const simulated* trial = nullptr;
 
-    static received from_array(const std::complex<float>* y) { return {y, nullptr}; }
-    static received from_streams(const std::complex<float>* const* y) { return {nullptr, y}; }
+    static received from_array(const std::complex<float>* y) { return {y, nullptr, nullptr}; }
+    static received from_streams(const std::complex<float>* const* y) { return {nullptr, y, nullptr}; }
+    static received from_trial(const simulated& trial) { return {nullptr, nullptr, &trial}; }
 };
 
 //! An LLR is gain * (difference of squared distances), limited to +-clip.
@@ -46,8 +54,6 @@ public:
                         std::complex<float>* codewords) = 0;
     virtual void encode_streams(const std::complex<float>* symbols, size_t count,
                                 std::complex<float>* const* streams) = 0;
-    virtual void add_received(const std::complex<float>* symbols, const std::complex<float>* channels,
-                              size_t count, size_t num_rx, std::complex<float>* y) = 0;
 };
 
 //! See detector for the contract.

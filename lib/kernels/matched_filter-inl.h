@@ -46,17 +46,21 @@ public:
         apply_taps<2>(z, stride, y.array ? y.array + first * d_width / 2 : nullptr);
     }
 
-    //! One vector of codewords, each with its channel. Returns energies as hold() does.
-    vec filter_varying(const received& y, const sample* channels, size_t first, size_t count, vec* z)
+    //! A channel for each of a vector of codewords. Returns energies as hold() does.
+    vec load_channels(const sample* channels, size_t first, size_t count)
     {
         load_records(channels + first * d_gains, d_gains, d_gains, count, d_channel);
+        return measure_channel();
+    }
+
+    //! For the codewords whose channels were last loaded.
+    void filter_varying(const received& y, size_t first, size_t count, vec energy, vec* z)
+    {
         load_samples(y, first, count, d_samples);
-        const vec energy = measure_channel();
         correlate(d_plan.matched, d_samples);
         const vec scale = all(1) / energy;
         for (size_t row = 0; row < d_rows; ++row)
             z[row] = scale * multiply_row(d_plan.matched.outputs, row, d_features);
-        return energy;
     }
 
 private:
@@ -107,15 +111,22 @@ private:
         vec* HWY_RESTRICT features = d_features;
         for (int f = 0; f < forms.features; ++f)
             features[f] = all(0);
-        for (const product_cell& cell : forms.cells) {
-            const vec *a = left + cell.row * width, *b = channel + cell.column * width;
-            vec real = MulAdd(a[0], b[0], a[1] * b[1]), imag = NegMulAdd(a[0], b[1], a[1] * b[0]);
-            for (size_t i = 2; i < width; i += 2) {
-                real = real + MulAdd(a[i], b[i], a[i + 1] * b[i + 1]);
-                imag = imag + NegMulAdd(a[i], b[i + 1], a[i + 1] * b[i]);
+        const product_cell *cells = forms.cells.data(), *cell = cells;
+        for (const int end : forms.run_ends) {
+            vec &real_feature = features[cell->real.index], &imag_feature = features[cell->imag.index];
+            vec real_sum = all(0), imag_sum = all(0);
+            for (; cell < cells + end; ++cell) {
+                const vec *a = left + cell->row * width, *b = channel + cell->column * width;
+                vec real = MulAdd(a[0], b[0], a[1] * b[1]), imag = NegMulAdd(a[0], b[1], a[1] * b[0]);
+                for (size_t i = 2; i < width; i += 2) {
+                    real = real + MulAdd(a[i], b[i], a[i + 1] * b[i + 1]);
+                    imag = imag + NegMulAdd(a[i], b[i + 1], a[i + 1] * b[i]);
+                }
+                real_sum = MulAdd(all(cell->real.gain), real, real_sum);
+                imag_sum = MulAdd(all(cell->imag.gain), imag, imag_sum);
             }
-            features[cell.real.index] = MulAdd(all(cell.real.gain), real, features[cell.real.index]);
-            features[cell.imag.index] = MulAdd(all(cell.imag.gain), imag, features[cell.imag.index]);
+            real_feature = real_feature + real_sum;
+            imag_feature = imag_feature + imag_sum;
         }
     }
 

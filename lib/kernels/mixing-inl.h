@@ -28,6 +28,13 @@ void weighted_sum(const float* rows, const float* weights, size_t count, size_t 
         weighted_columns<1>(d_single, rows + i, weights, count, width, out + i);
 }
 
+template <class V>
+HWY_INLINE void add_product(V a_real, V a_imag, V b_real, V b_imag, V& real, V& imag)
+{
+    real = NegMulAdd(a_imag, b_imag, MulAdd(a_real, b_real, real));
+    imag = MulAdd(a_imag, b_real, MulAdd(a_real, b_imag, imag));
+}
+
 template <class D>
 HWY_INLINE void mix_held_at(D tag, const sample* const* in, size_t inputs, size_t offset,
                             const sample* gains, size_t gain_stride, sample* out)

@@ -38,6 +38,7 @@ struct product_cell {
 //! Real linear forms in the entries of a product A B^H.
 struct product_forms {
     std::vector<product_cell> cells;
+    std::vector<int> run_ends; //!< the cells of one run add to the same two features
     int features;
     sparse_matrix outputs; //!< from the features
 };
@@ -72,7 +73,7 @@ struct detection_plan {
     product_forms gram;    //!< from H H^H: the mean diagonal of Q, then Q's distinct entries
     alphabet alphabets[alphabet_count];
     std::vector<group_family> families;
-    std::vector<int> symbol_of_row;
+    std::vector<term> part_of_row; //!< a row's value, from the symbols' I and Q parts
     //! For each symbol, the two rows whose choices add up to an index into alphabets[plane].
     std::vector<term> point_terms;
 };

@@ -55,7 +55,7 @@ protected:
     //! The gap for bit `position` of the symbol that a row belongs to.
     size_t gap_row(int row, int position) const
     {
-        return (d_plan.symbol_of_row[row] + 1) * d_plan.bits_per_symbol - 1 - position;
+        return (d_plan.part_of_row[row].index / 2 + 1) * d_plan.bits_per_symbol - 1 - position;
     }
 
     const detection_plan& d_plan;

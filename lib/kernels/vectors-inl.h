@@ -73,10 +73,3 @@ HWY_INLINE vec multiply_row(const sparse_matrix& matrix, size_t row, const vec* 
         sum = MulAdd(all(matrix.terms[i].gain), in[matrix.terms[i].index], sum);
     return sum;
 }
-
-template <class V>
-HWY_INLINE void add_product(V a_real, V a_imag, V b_real, V b_imag, V& real, V& imag)
-{
-    real = NegMulAdd(a_imag, b_imag, MulAdd(a_real, b_real, real));
-    imag = MulAdd(a_imag, b_real, MulAdd(a_real, b_imag, imag));
-}

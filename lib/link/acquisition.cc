@@ -55,7 +55,7 @@ bool acquisition::read_training(packet_state& packet)
         return false;
     estimate_channel(packet);
     d_profile.measure(packet.channel, d_layout.num_tx / (d_layout.power * d_layout.training_symbols()));
-    return true;
+    return d_profile.is_compact();
 }
 
 // Mirrored symbols are equal but for the turn between them. The closest pair has no ambiguity, and

@@ -69,7 +69,7 @@ const std::vector<uint8_t>& bit_coder::decode(const std::vector<float>& llrs, si
     }
 
     // The Viterbi decoder's byte metrics saturate on large input and round small input away.
-    static const float rms = getenv("RMS") ? atof(getenv("RMS")) : 48;
+    constexpr float rms = 48;
     float energy = 0;
     volk_32f_x2_dot_prod_32f(&energy, d_combined.data(), d_combined.data(), size);
     const float scale = std::isnormal(energy) ? rms / std::sqrt(energy / size) : 0;

@@ -44,6 +44,19 @@ int delay_profile::strongest_delay() const
     return d_layout.bin(bin - earliest()) + earliest();
 }
 
+bool delay_profile::is_compact() const
+{
+    const int size = d_layout.fft_size, strongest = strongest_delay();
+    std::vector<double> sums(size + 1); // of the powers before each delay, from half an FFT early
+    for (int i = 0; i < size; ++i)
+        sums[i + 1] = sums[i] + power_at(strongest - size / 2 + i);
+    const int span = size / 2 + 4;
+    for (int first = 0; first + span <= size; ++first)
+        if (sums[first + span] - sums[first] > 0.8 * sums[size])
+            return true;
+    return false;
+}
+
 int delay_profile::window_shift() const
 {
     const int size = d_layout.fft_size, prefix = d_layout.cp_len, strongest = strongest_delay();

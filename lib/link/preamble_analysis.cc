@@ -96,10 +96,10 @@ std::optional<double> tone_matcher::find_offset(symbol_reader& reader, int64_t s
         }
     }
 
-    // Noise passes about once in e^5 for each shift; the training then rejects it.
-    double best = 5.0 / d_layout.preamble.size() / std::sqrt(std::max(live, 1));
-    std::optional<double> offset;
+    // Noise passes about once in e^4; the training then rejects it.
     const int widest = size / 32 * 2;
+    double best = (4 + std::log(widest + 1)) / d_layout.preamble.size() / std::sqrt(std::max(live, 1));
+    std::optional<double> offset;
     for (int shift = -widest; shift <= widest; shift += 2) {
         sample match;
         double energy = 0;

@@ -60,12 +60,14 @@ void preamble_detector::scan(const sample_history& history, std::deque<int64_t>&
             live += score != 0.0f;
         }
         const float score = std::norm(sum) / std::max(live, 1);
-        if (score > std::max(d_threshold, d_peak)) {
+        if (score > std::max(d_threshold, d_peak) && d_cells >= d_quiet_until) {
             d_peak = score;
             d_peak_cell = d_cells;
         } else if (d_peak > 0 && d_cells == d_peak_cell + peak_cells) {
             candidates.push_back((int64_t(d_peak_cell) + 1 - 2 * part_cells) * d_cell);
             d_peak = 0;
+            // Until then the score still sees the end of the same preamble.
+            d_quiet_until = d_peak_cell + 2 * part_cells - lag_cells;
         }
     }
 }

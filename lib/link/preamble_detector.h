@@ -53,7 +53,7 @@ private:
     const int d_cell;
     const float d_threshold;
     std::vector<antenna_state> d_antennas;
-    uint64_t d_cells = 0, d_peak_cell = 0;
+    uint64_t d_cells = 0, d_peak_cell = 0, d_quiet_until = 0;
     float d_peak = 0;
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 
+#include <gnuradio/hier_block2.h>
 #include <gnuradio/stbc/packet_stages.h>
 #include <gnuradio/stbc/pilots.h>
 
@@ -20,6 +21,14 @@ packet_format make_format(code::sptr code, const digital::constellation_sptr& co
     return format;
 }
 
+// A hierarchical block that connects its own message port then owns itself, so neither it nor the
+// buffers inside it are ever freed. A pointer that does not own it breaks the cycle.
+void export_message_port(const hier_block2_sptr& outer, const basic_block_sptr& inner, const std::string& port, bool inward)
+{
+    const basic_block_sptr unowned(basic_block_sptr(), outer.get());
+    outer->msg_connect(inward ? unowned : inner, port, inward ? inner : unowned, port);
+}
+
 const binder pilots([](py::module_& module) {
     block_class<pilot_inserter>(module, "pilot_inserter",
                                 "Orthogonal pilots (by default 8 * num_tx) before every `period` samples.")
@@ -32,6 +41,7 @@ const binder pilots([](py::module_& module) {
 });
 
 const binder stages([](py::module_& module) {
+    module.def("export_message_port", &export_message_port, "outer"_a, "inner"_a, "port"_a, "inward"_a);
     py::class_<packet_format>(module, "packet_format", "What the two ends of a packet link must agree on.")
         .def(py::init(&make_format), "code"_a, "constellation"_a, "fft_size"_a = 64, "cp_len"_a = 16,
              "fec"_a.noconvert() = true);

@@ -39,7 +39,7 @@ class packet_tx(gr.hier_block2):  # type: ignore[misc]
         super().__init__("stbc_packet_tx", _streams(0), _streams(code.num_tx))
         self._framer, encoder = _native.packet_framer(link_format), _native.encoder(code)
         self.message_port_register_hier_in("pdus")
-        self.msg_connect(self, "pdus", self._framer, "pdus")
+        _native.export_message_port(self.to_hier_block2(), self._framer, "pdus", inward=True)
         self.connect(self._framer, encoder)
         for port in range(code.num_tx):
             self.connect((encoder, port), (modulator, port), (self, port))
@@ -94,7 +94,7 @@ class packet_rx(gr.hier_block2):  # type: ignore[misc]
             self.connect((self._demodulator, port), (decoder, port))
         self.connect(decoder, self._deframer)
         self.message_port_register_hier_out("pdus")
-        self.msg_connect(self._deframer, "pdus", self, "pdus")
+        _native.export_message_port(self.to_hier_block2(), self._deframer, "pdus", inward=False)
 
     def packets_seen(self) -> int:
         """Preambles that training followed."""
