@@ -48,7 +48,9 @@ def _plot(rows: list[Row], path: Path) -> None:
     figure = Figure(figsize=(7.5, 4.2), layout="constrained")
     axes = figure.subplots()
     cases = [row.case for row in rows]
-    axes.bar_label(axes.barh(cases, [row.ratio for row in rows], label="measured"), fmt="%.0fx", padding=3)
+    axes.bar_label(
+        axes.barh(cases, [row.ratio for row in rows], label="measured"), fmt="%.0fx", padding=3
+    )
     axes.plot([row.target for row in rows], cases, "k|", markersize=16, label="target")
     title = f"8x2, g=2, one thread, {_native.instruction_set()}"
     axes.set(xscale="log", xlim=(10, 5000), xlabel="times the speed of IT++", title=title)
@@ -60,7 +62,9 @@ def _plot(rows: list[Row], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default all")
-    parser.add_argument("--quick", action="store_true", help="small runs that check correctness only")
+    parser.add_argument(
+        "--quick", action="store_true", help="small runs that check correctness only"
+    )
     parser.add_argument("--instruction-set", choices=_native.instruction_sets())
     parser.add_argument("--plot", type=Path, help="draw the headline section into this file")
     options = parser.parse_args()

@@ -43,7 +43,9 @@ def fade(effort: Effort) -> Iterator[Row]:
     for order, name in NAMES.items():
         work = Workload(stbc.cuw_code(8, 2), stbc.qam(order), 2, -5, effort.size(64), 1024)
         row = _against_itpp(f"{name} hard", work, False, 2048, effort, None)
-        yield Row(row.case, row.ours, row.peer, row.ratio, note=f"{8e3 / row.ours:.0f} ns a codeword")
+        yield Row(
+            row.case, row.ours, row.peer, row.ratio, note=f"{8e3 / row.ours:.0f} ns a codeword"
+        )
 
 
 def large_groups(effort: Effort) -> Iterator[Row]:

@@ -34,7 +34,9 @@ def front_end(carrier_offset: float, clock_ppm: float, phase_noise: float, seed:
 
 
 def add_noise(variance: float, seed: int) -> Any:
-    return stbc.fading_channel(1, 1, -10 * np.log10(variance), 1 << 20, seed, "none", k_factor=np.inf)
+    return stbc.fading_channel(
+        1, 1, -10 * np.log10(variance), 1 << 20, seed, "none", k_factor=np.inf
+    )
 
 
 class ImpairedLink:
@@ -45,7 +47,9 @@ class ImpairedLink:
 
     def __init__(self, code: stbc.Code, packets: int, folder: Path, dead: bool = False) -> None:
         self._code, self._points, self._packets, self._dead = code, stbc.qam(4), packets, dead
-        self._files = {name: str(folder / name) for name in ("faded", "impaired", "carriers", "channels")}
+        self._files = {
+            name: str(folder / name) for name in ("faded", "impaired", "carriers", "channels")
+        }
         self._training = 2 * max(2, code.num_tx)
         self._blocks = -(-2 * (8 * PACKET_BYTES + 38) // (48 * 2 * code.num_symbols))
         self._symbols = self._training + HEADER_SYMBOLS + self._blocks * code.block_length
@@ -71,12 +75,18 @@ class ImpairedLink:
         code, variance = self._code, 64 * self._power * 10 ** (-snr_db / 10)
         decoder = stbc.soft_decoder(code, self._points, 1, "stream", variance)
         deframer = stbc.link.packet_deframer(stbc.link.packet_format(code, self._points))
-        start = gr.python_to_tag((0, pmt.intern("packet"), pmt.to_pmt({"length": PACKET_BYTES}), pmt.PMT_F))
-        marks = blocks.vector_source_f([0] * (self._blocks * 96 * code.num_symbols), True, 1, [start])
+        start = gr.python_to_tag(
+            (0, pmt.intern("packet"), pmt.to_pmt({"length": PACKET_BYTES}), pmt.PMT_F)
+        )
+        marks = blocks.vector_source_f(
+            [0] * (self._blocks * 96 * code.num_symbols), True, 1, [start]
+        )
 
         def build(graph: gr.top_block) -> Any:
             marked = blocks.add_ff()
-            graph.connect(self._source("carriers"), add_noise(variance, 1), decoder, marked, deframer)
+            graph.connect(
+                self._source("carriers"), add_noise(variance, 1), decoder, marked, deframer
+            )
             graph.connect(self._source("channels", code.num_tx), (decoder, 1))
             graph.connect(marks, (marked, 1))
             return deframer
@@ -99,7 +109,9 @@ class ImpairedLink:
         for _ in range(self._packets):
             transmitter.send(rng.bytes(PACKET_BYTES))
         transmitter.finish()
-        channel = stbc.fading_channel(num_tx, 1, np.inf, self._burst, 1, "none", tap_powers=TAP_POWERS)
+        channel = stbc.fading_channel(
+            num_tx, 1, np.inf, self._burst, 1, "none", tap_powers=TAP_POWERS
+        )
         for port in range(num_tx):
             skew = [0] * (4 * port % 5) + [0 if self._dead and port == 0 else 1]
             graph.connect((transmitter, port), filters.fir_filter_ccf(1, skew), (channel, port))
@@ -113,18 +125,33 @@ class ImpairedLink:
 
     def _demodulate_perfectly(self) -> None:
         code, beams = self._code, self._training // 2
-        faded = np.memmap(self._files["faded"], np.complex64, "r").reshape(self._packets, self._burst)
+        faded = np.memmap(self._files["faded"], np.complex64, "r").reshape(
+            self._packets, self._burst
+        )
         carrier, step = np.arange(52), np.arange(beams)[:, None]
         sent = np.exp(1j * np.pi * carrier**2 / 52)[:, None] * np.exp(
             2j * np.pi * (carrier + step)[..., None] * np.arange(code.num_tx) / beams
         )
-        with Path(self._files["carriers"]).open("wb") as ys, Path(self._files["channels"]).open("wb") as hs:
+        with (
+            Path(self._files["carriers"]).open("wb") as ys,
+            Path(self._files["channels"]).open("wb") as hs,
+        ):
             for bursts in np.array_split(faded, 1 + self._packets // 64):
-                symbols = bursts[:, PREAMBLE:-PADDING].reshape(len(bursts), -1, SYMBOL)[..., PREFIX:]
+                symbols = bursts[:, PREAMBLE:-PADDING].reshape(len(bursts), -1, SYMBOL)[
+                    ..., PREFIX:
+                ]
                 carriers = np.fft.fft(symbols)[..., FREQUENCIES]
                 # Free of noise, the training gives the channel exactly.
-                h = np.einsum("psc,sct->pct", carriers[:, :beams], sent.conj()) * code.num_tx**0.5 / beams
+                h = (
+                    np.einsum("psc,sct->pct", carriers[:, :beams], sent.conj())
+                    * code.num_tx**0.5
+                    / beams
+                )
                 data = carriers[:, self._training + HEADER_SYMBOLS :, DATA_CARRIERS]
                 y = data.reshape(len(bursts), self._blocks, code.block_length, -1).swapaxes(2, 3)
                 ys.write(y.astype(np.complex64).tobytes())
-                hs.write(np.repeat(h[:, None, DATA_CARRIERS], self._blocks, 1).astype(np.complex64).tobytes())
+                hs.write(
+                    np.repeat(h[:, None, DATA_CARRIERS], self._blocks, 1)
+                    .astype(np.complex64)
+                    .tobytes()
+                )

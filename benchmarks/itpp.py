@@ -30,7 +30,9 @@ class Peer:
         self._groups = np.array(work.code.groups)
 
         y, h = work.y[: self._channels, : self._each], work.h[: self._channels]
-        images = (self._unit * work.code.weights @ h[:, None]).reshape(len(h), self._groups.size, -1)
+        images = (self._unit * work.code.weights @ h[:, None]).reshape(
+            len(h), self._groups.size, -1
+        )
         basis, factors = np.linalg.qr(images[:, self._groups].view(float).swapaxes(2, 3))
         targets = y.reshape(len(h), 1, self._each, -1).view(np.float32) @ basis
         self._factors, self._targets = np.ascontiguousarray(factors), np.ascontiguousarray(targets)
@@ -57,7 +59,9 @@ class Peer:
     def _check(self) -> None:
         work = self._work
         shape = (work.channels, work.per_channel, -1)
-        ours = np.concatenate([*work.decode(self._soft)]).reshape(shape)[: self._channels, : self._each]
+        ours = np.concatenate([*work.decode(self._soft)]).reshape(shape)[
+            : self._channels, : self._each
+        ]
         theirs = self._llrs.swapaxes(1, 2).reshape(*ours.shape[:2], self._groups.size, -1)
         theirs = theirs[:, :, np.argsort(self._groups.ravel())]
         if self._soft:

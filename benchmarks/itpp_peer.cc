@@ -21,8 +21,9 @@ double cpu_seconds()
  * `factors` holds a row-major matrix for every `per_channel` problems. Soft output if `variance`,
  * that of one real dimension, is positive. Writes LLRs, positive for 0, and returns CPU seconds.
  */
-extern "C" double solve(int dimension, int levels, int count, int per_channel, const double* factors,
-                        const double* targets, double variance, int reuse_channel, double* llrs)
+extern "C" double solve(int dimension, int levels, int count, int per_channel,
+                        const double* factors, const double* targets, double variance,
+                        int reuse_channel, double* llrs)
 {
     itpp::ND_UPAM modulator(dimension, levels);
     const int bits = itpp::sum(modulator.get_k());

@@ -44,12 +44,23 @@ def main() -> None:
     for index, (name, (code, dead, first)) in enumerate(CASES.items()):
         with tempfile.TemporaryDirectory() as folder:
             link = ImpairedLink(code, options.packets, Path(folder), dead)
-            ideal, real = (sweep(errors, options.packets, first) for errors in (link.ideal_errors, link.errors))
-        print(f"| {name} | {crossing(ideal):.1f} | {crossing(real):.1f} | {crossing(real) - crossing(ideal):.1f} |", flush=True)
-        axes.semilogy(*zip(*real.items(), strict=True), "o-", markersize=4, color=f"C{index}", label=name)
+            ideal, real = (
+                sweep(errors, options.packets, first) for errors in (link.ideal_errors, link.errors)
+            )
+        print(
+            f"| {name} | {crossing(ideal):.1f} | {crossing(real):.1f} | {crossing(real) - crossing(ideal):.1f} |",
+            flush=True,
+        )
+        axes.semilogy(
+            *zip(*real.items(), strict=True), "o-", markersize=4, color=f"C{index}", label=name
+        )
         axes.semilogy(*zip(*ideal.items(), strict=True), "--", color=f"C{index}")
     axes.plot([], [], "--", color="gray", label="perfect timing and channel")
-    axes.set(xlabel="mean SNR (dB)", ylabel="packet error rate", title="500 bytes, QPSK, FEC, every impairment")
+    axes.set(
+        xlabel="mean SNR (dB)",
+        ylabel="packet error rate",
+        title="500 bytes, QPSK, FEC, every impairment",
+    )
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small")
     figure.savefig(options.plot, dpi=110)

@@ -62,7 +62,9 @@ def receiver(effort: Effort) -> Iterator[Row]:
 
         def stock() -> float:
             graph, sink = gr.top_block(), blocks.vector_sink_b()
-            graph.connect(blocks.file_source(SAMPLE, str(stock_path)), digital.ofdm_rx(bps_payload=2), sink)
+            graph.connect(
+                blocks.file_source(SAMPLE, str(stock_path)), digital.ofdm_rx(bps_payload=2), sink
+            )
             rate = mega_rate(graph.run, stock_samples)
             if len(sink.data()) < few * PACKET_BYTES / 2:
                 raise RuntimeError("ofdm_rx lost most packets, so its speed means nothing")
@@ -76,7 +78,9 @@ def recordings(effort: Effort) -> Iterator[Row]:
     peaks: dict[str, list[float]] = {"tx": [], "rx": []}
     for size in (effort.size(2_000_000), effort.size(200_000)):
         with tempfile.TemporaryDirectory() as folder:
-            sent, recording, received = (str(Path(folder, name)) for name in ("sent", "air", "received"))
+            sent, recording, received = (
+                str(Path(folder, name)) for name in ("sent", "air", "received")
+            )
             Path(sent).write_bytes(np.random.default_rng(1).bytes(size))
             for words in (["tx", sent, "-o", recording], ["rx", recording, "-o", received]):
                 statement = f"from gnuradio.stbc.cli import main; assert main({words!r}) == 0"

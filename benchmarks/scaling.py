@@ -4,13 +4,15 @@ import subprocess
 import sys
 from collections.abc import Iterator
 
-from gnuradio import blocks, gr, stbc
+from gnuradio import gr, stbc
 
 from .measuring import Effort, Row, compare
 from .streaming import drain, repeated
 from .workload import Workload
 
-SIZES = [(num_tx, 2) for num_tx in (2, 4, 8, 16, 32, 64)] + [(8, num_rx) for num_rx in (1, 4, 16, 64)]
+SIZES = [(num_tx, 2) for num_tx in (2, 4, 8, 16, 32, 64)] + [
+    (8, num_rx) for num_rx in (1, 4, 16, 64)
+]
 
 
 def _work_per_sample(work: Workload) -> int:
@@ -34,7 +36,9 @@ def antennas(effort: Effort) -> Iterator[Row]:
             share = _work_per_sample(base) / _work_per_sample(work)
             case = f"{num_tx}x{num_rx}, {'held' if held else 'varying'}"
             work.rate()  # plans the decoder
-            yield compare(case, work.rate, lambda base=base, share=share: base.rate() * share, effort)
+            yield compare(
+                case, work.rate, lambda base=base, share=share: base.rate() * share, effort
+            )
 
 
 def stream_through_link(count: int) -> None:
@@ -53,7 +57,9 @@ def stream_through_link(count: int) -> None:
 def peak_megabytes(statement: str) -> float:
     """The peak resident memory of a new Python that runs the statement."""
     script = f"{statement}\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    output = subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.PIPE).stdout
+    output = subprocess.run(
+        [sys.executable, "-c", script], check=True, stdout=subprocess.PIPE
+    ).stdout
     return int(output.split()[-1]) / 1024
 
 

@@ -21,7 +21,9 @@ def numpy_ber(code: stbc.Code, codewords: int) -> float:
     for _ in range(codewords // chunk):
         sent = (2 * rng.integers(2, size=(chunk, len(weights))) - 1) / 2**0.5
         h, noise = rng.normal(size=(2, chunk, 2 * code.num_tx)).view(complex) / 2**0.5
-        images = (h @ weights.reshape(-1, code.num_tx).T).reshape(chunk, len(weights), -1).view(float)
+        images = (
+            (h @ weights.reshape(-1, code.num_tx).T).reshape(chunk, len(weights), -1).view(float)
+        )
         y = (sent[:, None] @ images)[:, 0] + 10 ** (-SNR_DB / 20) * noise.view(float)
         for group in code.groups:
             own = images[:, group]

@@ -44,10 +44,14 @@ def _encoding(code: stbc.Code, count: int, ours: bool, graph: gr.top_block) -> N
 def _decoding(work: Workload, count: int, ours: bool, graph: gr.top_block) -> None:
     span = work.per_channel * work.code.block_length
     tags = [
-        gr.python_to_tag((i * span, pmt.intern("csi"), pmt.init_c32vector(h.size, h.ravel()), pmt.PMT_F))
+        gr.python_to_tag(
+            (i * span, pmt.intern("csi"), pmt.init_c32vector(h.size, h.ravel()), pmt.PMT_F)
+        )
         for i, h in enumerate(work.h)
     ]
-    sources = [repeated(graph, work.y[..., r].ravel(), count, tags * (r == 0)) for r in range(work.num_rx)]
+    sources = [
+        repeated(graph, work.y[..., r].ravel(), count, tags * (r == 0)) for r in range(work.num_rx)
+    ]
     if not ours:
         return _copies(graph, sources)
     decoder = stbc.decoder(work.code, work.constellation, work.num_rx)
@@ -65,7 +69,9 @@ def flowgraph(effort: Effort) -> Iterator[Row]:
         work = Workload(code, stbc.qam(order), 2, snr_db, 16, 256)
         cases[f"{NAMES[order]} decoder"] = partial(_decoding, work)
     for case, build in cases.items():
-        ours, copies = (flowgraph_rate(partial(build, count, side), count) for side in (True, False))
+        ours, copies = (
+            flowgraph_rate(partial(build, count, side), count) for side in (True, False)
+        )
         yield compare(case, ours, copies, effort, 0.5)
 
 
@@ -82,7 +88,9 @@ def _stock_channel(doppler: float, count: int, graph: gr.top_block) -> None:
     for r in range(2):
         total = blocks.add_cc()
         for t in range(8):
-            graph.connect(source, channels.fading_model(8, doppler, False, 0, 8 * r + t), (total, t))
+            graph.connect(
+                source, channels.fading_model(8, doppler, False, 0, 8 * r + t), (total, t)
+            )
         graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, 0.1**0.5, 1 + r), (total, 8))
         drain(graph, total, 1)
 

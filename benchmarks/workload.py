@@ -32,7 +32,9 @@ class Workload:
         rng, code = np.random.default_rng(1), self.code
         points = np.array(self.constellation.points(), np.complex64)
         self.variance = 10 ** (-self.snr_db / 10)
-        self.sent = rng.integers(len(points), size=(self.channels * self.per_channel, code.num_symbols))
+        self.sent = rng.integers(
+            len(points), size=(self.channels * self.per_channel, code.num_symbols)
+        )
         self.h = gaussian(rng, self.channels, code.num_tx, self.num_rx)
         y = stbc.encode(code, points[self.sent]).reshape(self.channels, -1, code.num_tx) @ self.h
         y += np.float32(self.variance**0.5) * gaussian(rng, *y.shape)
@@ -42,7 +44,10 @@ class Workload:
         held = self.per_channel > 1
         calls = zip(self.y, self.h, strict=True) if held else [(self.y[:, 0], self.h)]
         if soft:
-            return (stbc.soft_decode(self.code, self.constellation, y, h, self.variance) for y, h in calls)
+            return (
+                stbc.soft_decode(self.code, self.constellation, y, h, self.variance)
+                for y, h in calls
+            )
         return (stbc.decode(self.code, self.constellation, y, h) for y, h in calls)
 
     def rate(self, soft: bool = False) -> float:

@@ -37,7 +37,9 @@ def main() -> None:
         graph.run()
         rate = options.codewords * curve.code.block_length / (time.perf_counter() - start) / 1e6
         errors = np.array(graph.errors.data(), int)  # one count a codeword
-        point = Point(curve, snr_db, len(errors), errors.sum(), np.count_nonzero(errors), errors @ errors)
+        point = Point(
+            curve, snr_db, len(errors), errors.sum(), np.count_nonzero(errors), errors @ errors
+        )
         print(f"{snr_db:6}  {point.ber:9.2e}  {point.bit_errors:11}  {rate:10.1f}")
         points.append(point)
     plot_results(Experiment([curve], SNR_DB, num_rx=2), points, options.plot)

@@ -38,8 +38,8 @@ antenna_correlation::antenna_correlation(const char* name, const matrix& values,
     for (int i = 0; i < n; ++i)
         for (int j = 0; j <= i; ++j) {
             auto rest = wanted[i * n + j];
-            require(std::abs(rest - (i == j ? 1.0 : std::conj(wanted[j * n + i]))) < tolerance, name,
-                    " must be Hermitian with ones on its diagonal");
+            require(std::abs(rest - (i == j ? 1.0 : std::conj(wanted[j * n + i]))) < tolerance,
+                    name, " must be Hermitian with ones on its diagonal");
             for (int k = 0; k < j; ++k)
                 rest -= root[i * n + k] * std::conj(root[j * n + k]);
             // A zero pivot is an antenna that the earlier ones determine.

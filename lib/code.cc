@@ -88,8 +88,7 @@ code::sptr code::make(matrix weights, int block_length, int num_tx, std::string 
 code::code(matrix weights, int block_length, int num_tx, std::string name)
     : d_weights(std::move(weights)),
       d_block_length(in_range("block_length", block_length, 1, limits::block_length)),
-      d_num_tx(checked_num_tx(num_tx)),
-      d_name(std::move(name))
+      d_num_tx(checked_num_tx(num_tx)), d_name(std::move(name))
 {
     require(d_weights.size() <= size_t(limits::weight_entries), "the weights have ",
             d_weights.size(), " entries; the limit is ", limits::weight_entries);

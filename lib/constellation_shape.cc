@@ -129,7 +129,8 @@ constellation_shape::constellation_shape(const std::vector<std::complex<float>>&
     for (int cell = 0; cell < size; ++cell) {
         all.x.push_back(across.x[cell / columns]);
         all.y.push_back(up.x[cell % columns]);
-        bits_split &= all.labels[cell] == (across.labels[cell / columns] | up.labels[cell % columns]);
+        bits_split &=
+            all.labels[cell] == (across.labels[cell / columns] | up.labels[cell % columns]);
     }
     keep_varying_bits(all);
 }

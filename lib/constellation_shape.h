@@ -11,8 +11,8 @@ struct constellation_shape {
     //! Throws std::invalid_argument unless there are 2 to 256 finite points, not all the same.
     explicit constellation_shape(const std::vector<std::complex<float>>& points);
 
-    bool splits = false;     //!< every I level occurs with every Q level, once
-    bool bits_split = false; //!< and each bit of the index depends on I alone or on Q alone
+    bool splits = false;         //!< every I level occurs with every Q level, once
+    bool bits_split = false;     //!< and each bit of the index depends on I alone or on Q alone
     bool uses[2] = {true, true}; //!< false for an axis on which every point is zero
     double unit[2] = {1, 1};     //!< the length of 1 in the alphabets' x and y
     alphabet alphabets[alphabet_count];

@@ -88,8 +88,11 @@ detection_plan plan_detection(const code& code, const std::vector<std::complex<f
     const auto groups = decision_groups(code, shape, !labels_by_axis);
     std::vector<group_family> shapes;
     for (const auto& group : groups) {
-        shapes.push_back({int(group.size()), cut_into_parts(group, shape.splits),
-                          cut_into_parts(group, labels_by_axis), {}, {}});
+        shapes.push_back({int(group.size()),
+                          cut_into_parts(group, shape.splits),
+                          cut_into_parts(group, labels_by_axis),
+                          {},
+                          {}});
         require_searchable(code, plan, shapes.back());
     }
 

@@ -43,8 +43,9 @@ std::vector<float> design_interpolation()
     for (int phase = 0; phase <= phases; ++phase)
         for (int i = 0; i < interpolation_taps; ++i) {
             const double x = i - (half - 1) - double(phase) / phases;
-            const double window = std::cyl_bessel_i(0, beta * std::sqrt(1 - x * x / (half * half))) /
-                                  std::cyl_bessel_i(0, beta);
+            const double window =
+                std::cyl_bessel_i(0, beta * std::sqrt(1 - x * x / (half * half))) /
+                std::cyl_bessel_i(0, beta);
             table.push_back(float(x == 0 ? 1 : window * std::sin(M_PI * x) / (M_PI * x)));
         }
     return table;

@@ -57,8 +57,7 @@ void fading_process::window::weigh(const kernel_set& kernels, const float* weigh
 
 fading_process::fading_process(int num_tx, int num_rx, int64_t interval, uint64_t seed,
                                const fading_profile& profile)
-    : d_num_tx(checked_num_tx(num_tx)),
-      d_num_rx(checked_num_rx(num_rx)),
+    : d_num_tx(checked_num_tx(num_tx)), d_num_rx(checked_num_rx(num_rx)),
       d_delays(delays_with_power(profile.tap_powers)),
       d_size(in_range("num_tx * num_rx * (taps with power)", d_delays.size() * num_tx * num_rx, 1,
                       limits::channel_gains)),
@@ -68,7 +67,8 @@ fading_process::fading_process(int num_tx, int num_rx, int64_t interval, uint64_
       d_white(d_knots_per_channel > 0 ? doppler::shaping_taps : 0, d_size),
       d_knots(doppler::interpolation_taps, d_size), d_row(d_size)
 {
-    require(profile.k_factor >= 0, "k_factor is a ratio of powers, not dB, so it must be at least 0, not ",
+    require(profile.k_factor >= 0,
+            "k_factor is a ratio of powers, not dB, so it must be at least 0, not ",
             profile.k_factor);
     const double total = std::accumulate(profile.tap_powers.begin(), profile.tap_powers.end(), 0.0);
     for (const int delay : d_delays)

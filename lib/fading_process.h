@@ -28,7 +28,9 @@ private:
     class window
     {
     public:
-        window(size_t rows, size_t width) : d_rows(rows), d_width(width), d_data(2 * rows * width) {}
+        window(size_t rows, size_t width) : d_rows(rows), d_width(width), d_data(2 * rows * width)
+        {
+        }
         void push(const std::complex<float>* row);
         void weigh(const kernel_set& kernels, const float* weights, std::complex<float>* out) const;
 

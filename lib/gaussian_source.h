@@ -6,14 +6,14 @@
 namespace gr::stbc
 {
 
-    // The SplitMix64 step: neighbouring seeds must give unrelated keys.
-    inline uint64_t scramble(uint64_t value)
-    {
-        value += 0x9e3779b97f4a7c15;
-        value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
-        value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
-        return value ^ (value >> 31);
-    }
+// The SplitMix64 step: neighbouring seeds must give unrelated keys.
+inline uint64_t scramble(uint64_t value)
+{
+    value += 0x9e3779b97f4a7c15;
+    value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
+    value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
+    return value ^ (value >> 31);
+}
 
 /*!
  * An endless sequence of independent unit-variance complex Gaussians, read by position: a value

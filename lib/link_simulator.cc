@@ -11,8 +11,12 @@
 namespace gr::stbc
 {
 
-link_simulator::link_simulator(const code& code, const std::vector<std::complex<float>>& points, int num_rx)
-    : d_detector(code, points, num_rx, output_kind::hard), d_gains(code.num_tx() * num_rx), d_num_symbols(code.num_symbols()), d_chunk(d_gains > 256 ? 32 : 128), d_points(points), d_symbols(d_chunk * d_num_symbols), d_channels(d_chunk * d_gains), d_noise(d_symbols.size()), d_sent(d_symbols.size()), d_decided(d_symbols.size())
+link_simulator::link_simulator(const code& code, const std::vector<std::complex<float>>& points,
+                               int num_rx)
+    : d_detector(code, points, num_rx, output_kind::hard), d_gains(code.num_tx() * num_rx),
+      d_num_symbols(code.num_symbols()), d_chunk(d_gains > 256 ? 32 : 128), d_points(points),
+      d_symbols(d_chunk * d_num_symbols), d_channels(d_chunk * d_gains), d_noise(d_symbols.size()),
+      d_sent(d_symbols.size()), d_decided(d_symbols.size())
 {
     bits_per_point(points.size());
 }
@@ -27,10 +31,12 @@ error_counts link_simulator::run(double snr_db, size_t codewords, uint64_t seed)
     for (size_t first = 0; first < codewords; first += d_chunk) {
         const size_t count = std::min(d_chunk, codewords - first);
         for (size_t i = 0; i < d_sent.size(); i += 8) {
-            const uint64_t bytes = scramble(data_key + first * d_num_symbols + i) & index_mask * 0x0101010101010101;
+            const uint64_t bytes =
+                scramble(data_key + first * d_num_symbols + i) & index_mask * 0x0101010101010101;
             std::memcpy(&d_sent[i], &bytes, 8);
         }
-        std::transform(d_sent.begin(), d_sent.end(), d_symbols.begin(), [points = d_points.data()](uint8_t index) { return points[index]; });
+        std::transform(d_sent.begin(), d_sent.end(), d_symbols.begin(),
+                       [points = d_points.data()](uint8_t index) { return points[index]; });
         fading.fill(first * d_gains, count * d_gains, 1, d_channels.data());
         noise.fill(first * d_num_symbols, count * d_num_symbols, deviation, d_noise.data());
         d_detector.decide(received::from_trial(trial), d_channels.data(), count, d_decided.data());

@@ -23,9 +23,12 @@ product_forms factor_forms(const std::vector<sparse_vector>& forms, int rows, in
         if (real.index || imag.index)
             result.cells.push_back({cell / columns, cell % columns, real, imag});
     }
-    const auto targets = [](const product_cell& cell) { return std::pair(cell.real.index, cell.imag.index); };
+    const auto targets = [](const product_cell& cell) {
+        return std::pair(cell.real.index, cell.imag.index);
+    };
     auto& cells = result.cells;
-    std::stable_sort(cells.begin(), cells.end(), [&](const auto& a, const auto& b) { return targets(a) < targets(b); });
+    std::stable_sort(cells.begin(), cells.end(),
+                     [&](const auto& a, const auto& b) { return targets(a) < targets(b); });
     for (size_t end = 1; end <= cells.size(); ++end)
         if (end == cells.size() || targets(cells[end]) != targets(cells[end - 1]))
             result.run_ends.push_back(int(end));

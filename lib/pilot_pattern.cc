@@ -14,7 +14,8 @@ pilot_pattern::pilot_pattern(int num_tx, int length)
     // Tones, spread over the band by a common chirp.
     for (size_t antenna = 0; antenna < d_num_tx; ++antenna)
         for (size_t n = 0; n < d_length; ++n)
-            d_pilots.emplace_back(std::polar(1 / std::sqrt(num_tx), M_PI * (n * (n + 2 * antenna)) / d_length));
+            d_pilots.emplace_back(
+                std::polar(1 / std::sqrt(num_tx), M_PI * (n * (n + 2 * antenna)) / d_length));
 }
 
 double pilot_pattern::estimate(const std::complex<float>* received, size_t num_rx,

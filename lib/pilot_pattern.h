@@ -18,7 +18,8 @@ public:
     bool measures_noise() const { return d_length > d_num_tx; }
     const std::complex<float>* antenna(size_t index) const { return &d_pilots[index * d_length]; }
 
-    //! `received` is (num_rx, length) and `channel` is (num_tx, num_rx). Returns the noise variance.
+    //! `received` is (num_rx, length) and `channel` is (num_tx, num_rx). Returns the noise
+    //! variance.
     double estimate(const std::complex<float>* received, size_t num_rx,
                     std::complex<float>* channel) const;
 

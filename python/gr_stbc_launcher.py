@@ -6,7 +6,15 @@ import sys
 
 _CURES = (
     (
-        ("No module named 'gnuradio'", "No module named 'gnuradio.gr'", "import name 'gr'", "import name 'blocks'", "import name 'digital'", "No module named 'numpy'", "No module named 'pmt'"),
+        (
+            "No module named 'gnuradio'",
+            "No module named 'gnuradio.gr'",
+            "import name 'gr'",
+            "import name 'blocks'",
+            "import name 'digital'",
+            "No module named 'numpy'",
+            "No module named 'pmt'",
+        ),
         "this Python lacks GNU Radio. Use the one on grcc's first line, or a venv made from it with --system-site-packages",
     ),
     (
@@ -40,9 +48,15 @@ def main() -> int:
             causes.append(str(cause))
             cause = cause.__context__  # type: ignore[assignment]
         evidence = " ".join([*causes, noise.getvalue()])
-        cure = next((cure for signs, cure in _CURES if any(s in evidence for s in signs)), "reinstall gr-stbc")
+        cure = next(
+            (cure for signs, cure in _CURES if any(s in evidence for s in signs)),
+            "reinstall gr-stbc",
+        )
         summary = " ".join(str(error).split())[:200]
-        print(f"gr_stbc: error: {sys.executable} cannot load gr-stbc ({summary}): {cure}", file=sys.stderr)
+        print(
+            f"gr_stbc: error: {sys.executable} cannot load gr-stbc ({summary}): {cure}",
+            file=sys.stderr,
+        )
         return 1
     sys.stderr.write(noise.getvalue())
     return int(cli.main())

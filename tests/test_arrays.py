@@ -10,7 +10,14 @@ from gnuradio import digital, stbc
 from support import brute_force, constellation_of, distances, gaussian, rounding, transmit
 
 CODE, POINTS = stbc.cuw_code(4, 2), stbc.qam(16)
-KINDS = [stbc.qam(4), stbc.qam(16), stbc.qam(64), stbc.qam(256), stbc.psk(8), digital.constellation_16qam()]
+KINDS = [
+    stbc.qam(4),
+    stbc.qam(16),
+    stbc.qam(64),
+    stbc.qam(256),
+    stbc.psk(8),
+    digital.constellation_16qam(),
+]
 
 
 def read_only(array):
@@ -40,8 +47,13 @@ def test_any_form_of_array_gives_the_same_result(form):
     _, y, h = transmit(CODE, POINTS, 2, 10, 21)
     symbols = y[:, :, 0].copy()
     assert np.array_equal(stbc.encode(CODE, form(symbols)), stbc.encode(CODE, symbols))
-    assert np.array_equal(stbc.decode(CODE, POINTS, form(y), form(h)), stbc.decode(CODE, POINTS, y, h))
-    assert np.array_equal(stbc.soft_decode(CODE, POINTS, form(y), form(h[0]), 1), stbc.soft_decode(CODE, POINTS, y, h[0], 1))
+    assert np.array_equal(
+        stbc.decode(CODE, POINTS, form(y), form(h)), stbc.decode(CODE, POINTS, y, h)
+    )
+    assert np.array_equal(
+        stbc.soft_decode(CODE, POINTS, form(y), form(h[0]), 1),
+        stbc.soft_decode(CODE, POINTS, y, h[0], 1),
+    )
 
 
 def test_real_arrays_are_complex_ones_with_no_imaginary_part():
@@ -52,8 +64,16 @@ def test_real_arrays_are_complex_ones_with_no_imaginary_part():
 
 def test_empty_arrays_give_empty_results():
     y, h = np.zeros((0, 4, 2)), np.ones((4, 2))
-    results = stbc.encode(CODE, np.zeros((0, 4))), stbc.decode(CODE, POINTS, y, h), stbc.soft_decode(CODE, POINTS, y, h[None][:0], 1)
-    assert [(r.shape, r.dtype) for r in results] == [((0, 4, 4), np.complex64), ((0, 4), np.uint8), ((0, 16), np.float32)]
+    results = (
+        stbc.encode(CODE, np.zeros((0, 4))),
+        stbc.decode(CODE, POINTS, y, h),
+        stbc.soft_decode(CODE, POINTS, y, h[None][:0], 1),
+    )
+    assert [(r.shape, r.dtype) for r in results] == [
+        ((0, 4, 4), np.complex64),
+        ((0, 4), np.uint8),
+        ((0, 16), np.float32),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -62,14 +82,37 @@ def test_empty_arrays_give_empty_results():
         (lambda: stbc.encode(CODE, np.ones(4)), r"shape \(n, 4\), not \(4,\)"),
         (lambda: stbc.encode(CODE, [["a"] * 4]), "array of numbers"),
         (lambda: stbc.encode(None, np.ones((1, 4))), "code must be given"),
-        (lambda: stbc.decode(CODE, None, np.ones((1, 4, 1)), np.ones((4, 1))), "constellation must be given"),
-        (lambda: stbc.decode(CODE, POINTS, np.ones((1, 3, 1)), np.ones((4, 1))), r"\(n, 4, num_rx\)"),
-        (lambda: stbc.decode(CODE, POINTS, np.ones((3, 4, 2)), np.ones((2, 4))), r"\(4, 2\) or \(3, 4, 2\)"),
-        (lambda: stbc.decode(CODE, POINTS, np.ones((3, 4, 2)), np.ones((2, 4, 2))), "h must have shape"),
+        (
+            lambda: stbc.decode(CODE, None, np.ones((1, 4, 1)), np.ones((4, 1))),
+            "constellation must be given",
+        ),
+        (
+            lambda: stbc.decode(CODE, POINTS, np.ones((1, 3, 1)), np.ones((4, 1))),
+            r"\(n, 4, num_rx\)",
+        ),
+        (
+            lambda: stbc.decode(CODE, POINTS, np.ones((3, 4, 2)), np.ones((2, 4))),
+            r"\(4, 2\) or \(3, 4, 2\)",
+        ),
+        (
+            lambda: stbc.decode(CODE, POINTS, np.ones((3, 4, 2)), np.ones((2, 4, 2))),
+            "h must have shape",
+        ),
         (lambda: stbc.decode(CODE, POINTS, np.ones((1, 4, 65)), np.ones((4, 65))), "from 1 to 64"),
-        (lambda: stbc.decode(CODE, constellation_of([1, 1]), np.ones((1, 4, 1)), np.ones((4, 1))), "all the same"),
-        (lambda: stbc.soft_decode(CODE, POINTS, np.ones((1, 4, 1)), np.ones((4, 1)), 0), "noise_variance"),
-        (lambda: stbc.soft_decode(CODE, POINTS, np.ones((1, 4, 1)), np.ones((4, 1)), 1, clip=-1), "clip"),
+        (
+            lambda: stbc.decode(
+                CODE, constellation_of([1, 1]), np.ones((1, 4, 1)), np.ones((4, 1))
+            ),
+            "all the same",
+        ),
+        (
+            lambda: stbc.soft_decode(CODE, POINTS, np.ones((1, 4, 1)), np.ones((4, 1)), 0),
+            "noise_variance",
+        ),
+        (
+            lambda: stbc.soft_decode(CODE, POINTS, np.ones((1, 4, 1)), np.ones((4, 1)), 1, clip=-1),
+            "clip",
+        ),
     ],
 )
 def test_mistakes_are_named(call, message):
@@ -83,7 +126,10 @@ def test_the_channels_gain_does_not_matter(points, gain):
     _, y, h = transmit(CODE, points, 2, 15, 40)
     gain = np.float32(2 ** round(np.log2(gain)))  # scales without rounding
     for channel in (h, h[0]):
-        assert np.array_equal(stbc.decode(CODE, points, gain * y, gain * channel), stbc.decode(CODE, points, y, channel))
+        assert np.array_equal(
+            stbc.decode(CODE, points, gain * y, gain * channel),
+            stbc.decode(CODE, points, y, channel),
+        )
         scaled = stbc.soft_decode(CODE, points, gain * y, gain * channel, float(gain) ** 2)
         assert np.allclose(scaled, stbc.soft_decode(CODE, points, y, channel, 1), atol=1e-4)
 
@@ -91,9 +137,13 @@ def test_the_channels_gain_does_not_matter(points, gain):
 @pytest.mark.parametrize("points", [stbc.qam(4), stbc.qam(8), stbc.psk(8)])
 @pytest.mark.parametrize("code", [CODE, stbc.ciod_code(4), stbc.golden_code()])
 @pytest.mark.parametrize("loudness", [0, 1e-3, 1, 1e6])
-def test_rank_deficient_channels_and_drowned_signals_are_still_decided_by_ml(code, points, loudness, instruction_set):
+def test_rank_deficient_channels_and_drowned_signals_are_still_decided_by_ml(
+    code, points, loudness, instruction_set
+):
     rng = np.random.default_rng(0)
-    h = np.repeat([np.ones(code.num_tx), np.eye(code.num_tx)[0], 1j ** np.arange(code.num_tx)], 4, axis=0)
+    h = np.repeat(
+        [np.ones(code.num_tx), np.eye(code.num_tx)[0], 1j ** np.arange(code.num_tx)], 4, axis=0
+    )
     h = (h[:, :, None] * gaussian(rng, 12, 1, 2)).astype(np.complex64)
     y = loudness * gaussian(rng, 12, code.block_length, 2)
     least, llrs = brute_force(code, points, y, h)
@@ -111,7 +161,9 @@ def test_rank_deficient_channels_and_drowned_signals_are_still_decided_by_ml(cod
         *[("all of h", value, "channel") for value in (0, 1e-42)],
     ],
 )
-def test_bad_codewords_are_erased_and_their_neighbours_untouched(points, where, value, cause, instruction_set):
+def test_bad_codewords_are_erased_and_their_neighbours_untouched(
+    points, where, value, cause, instruction_set
+):
     _, y, h = transmit(CODE, points, 2, 12, 70)
     bad = [0, 13, 69]
     for decode in (stbc.decode, lambda *arguments: stbc.soft_decode(*arguments, 0.1)):
@@ -140,7 +192,10 @@ def test_threads_decode_side_by_side():
     agreed = []
 
     def work(index):
-        agreed.extend(np.array_equal(stbc.decode(CODE, POINTS, *cases[index]), expected[index]) for _ in range(30))
+        agreed.extend(
+            np.array_equal(stbc.decode(CODE, POINTS, *cases[index]), expected[index])
+            for _ in range(30)
+        )
 
     threads = [threading.Thread(target=work, args=(index,)) for index in range(4)]
     for thread in threads:

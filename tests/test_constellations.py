@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-EVERY = [(stbc.qam, 2**bits) for bits in range(2, 9)] + [(stbc.psk, 2**bits) for bits in range(1, 5)]
+EVERY = [(stbc.qam, 2**bits) for bits in range(2, 9)] + [
+    (stbc.psk, 2**bits) for bits in range(1, 5)
+]
 
 
 @pytest.mark.parametrize(("make", "order"), EVERY)
@@ -16,7 +18,9 @@ def test_unit_power_and_nearest_neighbours_differ_in_one_bit(make, order):
     assert {int(pair).bit_count() for pair in first ^ second} == {1}
 
 
-@pytest.mark.parametrize(("make", "order"), [(stbc.qam, 2), (stbc.qam, 12), (stbc.qam, 1024), (stbc.psk, 32)])
+@pytest.mark.parametrize(
+    ("make", "order"), [(stbc.qam, 2), (stbc.qam, 12), (stbc.qam, 1024), (stbc.psk, 32)]
+)
 def test_other_orders_are_refused(make, order):
     with pytest.raises(ValueError, match="4, 8, 16"):
         make(order)

@@ -29,7 +29,9 @@ def link(code, points, num_rx, snr_db, decoder=stbc.decoder, **options):
 
 def measured_ber(code, points, num_rx, snr_db, expected, errors=10_000):
     bits = points.bits_per_symbol()
-    sent = np.random.default_rng(0).integers(2**bits, size=code.num_symbols * 20_011, dtype=np.uint8)
+    sent = np.random.default_rng(0).integers(
+        2**bits, size=code.num_symbols * 20_011, dtype=np.uint8
+    )
     rounds = math.ceil(errors / expected / bits / len(sent))
     encoder, channel, decoder = link(code, points, num_rx, snr_db)
     graph, sink = gr.top_block(), blocks.vector_sink_b()
@@ -43,7 +45,9 @@ def measured_ber(code, points, num_rx, snr_db, expected, errors=10_000):
     return bit_errors(decided, sent) / decided.size / bits
 
 
-@pytest.mark.parametrize(("num_tx", "group_size", "num_rx", "order", "rotation", "snr_db", "ber"), REFERENCE)
+@pytest.mark.parametrize(
+    ("num_tx", "group_size", "num_rx", "order", "rotation", "snr_db", "ber"), REFERENCE
+)
 def test_reference_error_rates(num_tx, group_size, num_rx, order, rotation, snr_db, ber):
     code = stbc.cuw_code(num_tx, group_size, rotation)
     assert measured_ber(code, stbc.qam(order), num_rx, snr_db, ber) == pytest.approx(ber, rel=0.08)
@@ -51,7 +55,12 @@ def test_reference_error_rates(num_tx, group_size, num_rx, order, rotation, snr_
 
 @pytest.mark.parametrize(
     ("code", "num_rx", "snr_db"),
-    [(stbc.alamouti_code(), 1, 5), (stbc.alamouti_code(), 1, 18), (stbc.alamouti_code(), 2, 8), (stbc.orthogonal_code(4), 1, 10)],
+    [
+        (stbc.alamouti_code(), 1, 5),
+        (stbc.alamouti_code(), 1, 18),
+        (stbc.alamouti_code(), 2, 8),
+        (stbc.orthogonal_code(4), 1, 10),
+    ],
 )
 def test_orthogonal_codes_match_maximal_ratio_combining(code, num_rx, snr_db):
     branches, per_bit = code.num_tx * num_rx, 10 ** (snr_db / 10) / code.num_tx / code.rate / 2
@@ -67,13 +76,23 @@ def test_soft_decisions_beat_hard_ones_through_gr_fec():
     def errors(receiver):
         encoding = fec.cc_encoder_make(frame, 7, 2, [109, 79], 0, fec.CC_TAILBITING, False)
         decoding = fec.cc_decoder.make(frame, 7, 2, [109, 79], 0, -1, fec.CC_TAILBITING, False)
-        sender = [fec.extended_encoder(encoding, None, "11"), blocks.pack_k_bits_bb(2), digital.constellation_encoder_bc(points)]
-        (decoded,) = outputs([*sender, *receiver, fec.extended_decoder(decoding, None, None, "11")], [bits])
+        sender = [
+            fec.extended_encoder(encoding, None, "11"),
+            blocks.pack_k_bits_bb(2),
+            digital.constellation_encoder_bc(points),
+        ]
+        (decoded,) = outputs(
+            [*sender, *receiver, fec.extended_decoder(decoding, None, None, "11")], [bits]
+        )
         assert len(decoded) >= len(bits) - frame
         return bit_errors(decoded, bits[: len(decoded)])
 
     variance = 10 ** (-snr_db / 10)
-    soft = errors(link(code, points, 1, snr_db, stbc.soft_decoder, noise_variance=variance, scale=0.2, clip=2.6))
+    soft = errors(
+        link(
+            code, points, 1, snr_db, stbc.soft_decoder, noise_variance=variance, scale=0.2, clip=2.6
+        )
+    )
     to_signs = [blocks.unpack_k_bits_bb(2), blocks.uchar_to_float(), blocks.add_const_ff(-0.5)]
     hard = errors([*link(code, points, 1, snr_db), *to_signs])
     assert 500 < hard < 0.05 * len(bits)

@@ -7,7 +7,17 @@ import pytest
 from gnuradio import digital, stbc
 from gnuradio.stbc.reference._detector import Detector
 
-from support import brute_force, codewords, constellation_of, distances, each_instruction_set, gaussian, random_code, rounding, transmit
+from support import (
+    brute_force,
+    codewords,
+    constellation_of,
+    distances,
+    each_instruction_set,
+    gaussian,
+    random_code,
+    rounding,
+    transmit,
+)
 
 UNEVEN = [x + 1j * y for x in (-1.2, -0.8, 0.7, 1.3) for y in (-0.9, 0.1, 0.3, 1.0)]
 CONSTELLATIONS = {
@@ -33,7 +43,18 @@ CODES = {
     "unrotated 8:2": stbc.cuw_code(8, 2, "none"),
     **{
         f"{n}:{g}": stbc.cuw_code(n, g)
-        for n, g in [(2, 1), (3, 2), (4, 1), (4, 2), (8, 2), (7, 3), (8, 4), (12, 5), (16, 8), (64, 2)]
+        for n, g in [
+            (2, 1),
+            (3, 2),
+            (4, 1),
+            (4, 2),
+            (8, 2),
+            (7, 3),
+            (8, 4),
+            (12, 5),
+            (16, 8),
+            (64, 2),
+        ]
     },
 }
 SMALL = [
@@ -109,7 +130,9 @@ def test_a_group_of_24_bits_is_decided_exactly():
     _, y, h = transmit(code, points, 2, [0, 15], 2)
     levels = np.unique(np.real(points.points()))
     half = np.stack(np.meshgrid(*[levels] * 4), axis=-1).reshape(-1, 4)
-    for received, channel, found in zip(y, h, distances(code, points, stbc.decode(code, points, y, h), y, h), strict=True):
+    for received, channel, found in zip(
+        y, h, distances(code, points, stbc.decode(code, points, y, h), y, h), strict=True
+    ):
         images = (code.weights @ channel).reshape(8, -1).view(float)
         left, right = received.ravel().view(np.float32) - half @ images[:4], half @ images[4:]
         metrics = np.sum(left**2, axis=1)[:, None] - 2 * left @ right.T + np.sum(right**2, axis=1)
@@ -134,7 +157,10 @@ def test_scale_and_clip_change_nothing_else(points_name, instruction_set):
 
 
 def test_constellations_of_any_size_are_decided():
-    code, points = CODES["2:1"], constellation_of([x + 1j * y for x in (-1, 0, 1) for y in (-1, 0, 1)])
+    code, points = (
+        CODES["2:1"],
+        constellation_of([x + 1j * y for x in (-1, 0, 1) for y in (-1, 0, 1)]),
+    )
     _, y, h = transmit(code, points, 1, 5, 100)
     found = distances(code, points, stbc.decode(code, points, y, h), y, h)
     assert np.allclose(found, brute_force(code, points, y, h)[0])

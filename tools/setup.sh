@@ -2,7 +2,6 @@
 
 build_packages=(g++ cmake ninja-build pkg-config gnuradio gnuradio-dev pybind11-dev libhwy-dev
     libspdlog-dev libgmp-dev python3-dev python3-venv python3-matplotlib python3-scipy)
-test_packages=("${build_packages[@]}" libitpp-dev gir1.2-gtk-3.0 xvfb xauth)
 runtime_requirements=(sigmf)
 test_requirements=(pytest pytest-timeout pytest-xdist hypothesis 'dask[distributed]')
 # Pinned, because each release formats and warns a little differently.

@@ -24,7 +24,10 @@ public:
         set_tag_propagation_policy(TPP_DONT);
     }
 
-    void forecast(int, gr_vector_int& required) override { std::fill(required.begin(), required.end(), 1); }
+    void forecast(int, gr_vector_int& required) override
+    {
+        std::fill(required.begin(), required.end(), 1);
+    }
 
     int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
@@ -51,9 +54,10 @@ public:
                 continue;
             }
             const bool data = !d_waiting && d_place >= d_pilots.length();
-            const size_t count = d_waiting ? clear
-                                 : data    ? copy_data(in, read, out, written, std::min(clear, room - written))
-                                           : collect_pilots(in, read, clear);
+            const size_t count =
+                d_waiting ? clear
+                : data    ? copy_data(in, read, out, written, std::min(clear, room - written))
+                          : collect_pilots(in, read, clear);
             for (; tag != tags.end() && tag->offset < read + count; ++tag)
                 if (!d_waiting && !is_channel_state(*tag))
                     write_tag(*this, out.size(), written + (data ? tag->offset - read : 0), *tag);
@@ -72,7 +76,8 @@ private:
     {
         const size_t count = std::min(most, d_pilots.length() - d_place);
         for (size_t r = 0; r < in.size(); ++r)
-            std::copy_n(as_samples(in)[r] + read, count, &d_received[r * d_pilots.length() + d_place]);
+            std::copy_n(as_samples(in)[r] + read, count,
+                        &d_received[r * d_pilots.length() + d_place]);
         advance(count);
         return count;
     }
@@ -81,7 +86,8 @@ private:
                      size_t written, size_t most)
     {
         if (d_place == d_pilots.length()) {
-            const double variance = d_pilots.estimate(d_received.data(), in.size(), d_channel.data());
+            const double variance =
+                d_pilots.estimate(d_received.data(), in.size(), d_channel.data());
             write_channel(written);
             if (d_pilots.measures_noise() && is_positive(variance))
                 write_tag(*this, 1, written, noise_variance_key(), pmt::from_double(variance));
@@ -95,7 +101,8 @@ private:
 
     size_t fill_frame(gr_vector_void_star& out, size_t written, size_t most)
     {
-        if (std::any_of(d_channel.begin(), d_channel.end(), [](gr_complex gain) { return gain != 0.0f; })) {
+        if (std::any_of(d_channel.begin(), d_channel.end(),
+                        [](gr_complex gain) { return gain != 0.0f; })) {
             std::fill(d_channel.begin(), d_channel.end(), 0);
             write_channel(written);
         }
@@ -121,8 +128,9 @@ private:
 
 } // namespace
 
-channel_estimator::sptr channel_estimator::make(int num_tx, int num_rx, int period, int pilot_length,
-                                                const std::string& frame_tag, bool wait_for_tag)
+channel_estimator::sptr channel_estimator::make(int num_tx, int num_rx, int period,
+                                                int pilot_length, const std::string& frame_tag,
+                                                bool wait_for_tag)
 {
     return gnuradio::make_block_sptr<channel_estimator_impl>(num_tx, checked_num_rx(num_rx), period,
                                                              pilot_length, frame_tag, wait_for_tag);

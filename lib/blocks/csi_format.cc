@@ -40,8 +40,9 @@ bool read_row(const pmt::pmt_t& row, size_t size, gr_complex* out, size_t stride
     if (row && pmt::is_uniform_vector(row) && pmt::length(row) == size)
         return pmt::is_c32vector(row)   ? copy(pmt::c32vector_elements(row, length))
                : pmt::is_c64vector(row) ? copy(pmt::c64vector_elements(row, length))
-               : pmt::is_f32vector(row) ? copy(pmt::f32vector_elements(row, length))
-                                        : pmt::is_f64vector(row) && copy(pmt::f64vector_elements(row, length));
+               : pmt::is_f32vector(row)
+                   ? copy(pmt::f32vector_elements(row, length))
+                   : pmt::is_f64vector(row) && copy(pmt::f64vector_elements(row, length));
     if (!is_sequence(row, size))
         return false;
     for (size_t i = 0; i < size; ++i) {

@@ -84,9 +84,10 @@ bool decoding_block::is_miswired()
     const auto channel = std::dynamic_pointer_cast<fading_channel>(source(d_num_rx));
     if (!channel || source(0) != source(d_num_rx) || channel->coherence() == d_length)
         return false;
-    d_logger->error("stopping: with csi=\"stream\" the channel's coherence ({}) must equal the code's "
-                    "block_length ({}); for a longer one use csi=\"tag\"",
-                    channel->coherence(), d_length);
+    d_logger->error(
+        "stopping: with csi=\"stream\" the channel's coherence ({}) must equal the code's "
+        "block_length ({}); for a longer one use csi=\"tag\"",
+        channel->coherence(), d_length);
     return true;
 }
 
@@ -144,7 +145,8 @@ void decoding_block::decode_range(const gr_vector_const_void_star& in, void* out
     if (!erased.channel)
         return;
     if (d_csi_state == csi_state::none_yet)
-        d_warnings.warn("erasing codewords: no channel state yet from a csi tag, message or set_csi");
+        d_warnings.warn(
+            "erasing codewords: no channel state yet from a csi tag, message or set_csi");
     else if (d_csi_state == csi_state::malformed)
         d_warnings.warn("erasing codewords: malformed csi, expected a c32vector of length ",
                         std::to_string(d_gains.size()));

@@ -10,7 +10,8 @@ namespace gr::stbc
 inline pmt::pmt_t dict_entry(pmt::pmt_t dict, const pmt::pmt_t& key)
 {
     for (; dict && pmt::is_pair(dict); dict = pmt::cdr(dict))
-        if (const auto entry = pmt::car(dict); entry && pmt::is_pair(entry) && pmt::car(entry) == key)
+        if (const auto entry = pmt::car(dict);
+            entry && pmt::is_pair(entry) && pmt::car(entry) == key)
             return pmt::cdr(entry);
     return nullptr;
 }

@@ -47,8 +47,7 @@ public:
                      gr_vector_void_star& out) override
     {
         const int memory = d_simulator.memory();
-        const size_t count =
-            std::min<size_t>(noutput_items, fewest(available) - memory);
+        const size_t count = std::min<size_t>(noutput_items, fewest(available) - memory);
         // After a restart the streams begin again, and so must the coherence blocks.
         if (nitems_read(0) == 0)
             d_simulator.end_channel();
@@ -61,7 +60,8 @@ public:
         const float deviation = float(std::pow(10, -d_snr_db / 20));
         size_t channels = 0;
         for (size_t done = 0; done < count;) {
-            const auto step = d_simulator.run(d_inputs.data(), as_samples(out), done, count, deviation);
+            const auto step =
+                d_simulator.run(d_inputs.data(), as_samples(out), done, count, deviation);
             if (d_csi_streams)
                 std::copy_n(step.channels, step.new_channels * d_gains,
                             as_samples(out)[d_num_rx] + channels * d_gains);
@@ -94,8 +94,8 @@ fading_channel::sptr fading_channel::make(int num_tx, int num_rx, double snr_db,
                                           uint64_t seed, const std::string& csi,
                                           const fading_profile& profile)
 {
-    return gnuradio::make_block_sptr<fading_channel_impl>(checked_num_tx(num_tx), checked_num_rx(num_rx), snr_db, coherence, seed,
-                                                          csi, profile);
+    return gnuradio::make_block_sptr<fading_channel_impl>(
+        checked_num_tx(num_tx), checked_num_rx(num_rx), snr_db, coherence, seed, csi, profile);
 }
 
 } // namespace gr::stbc

@@ -19,7 +19,8 @@ class ofdm_demodulator_impl final : public ofdm_demodulator
 public:
     ofdm_demodulator_impl(const packet_format& format, int num_rx, int gains)
         : gr::block("stbc_ofdm_demodulator", antenna_ports(num_rx), antenna_ports(num_rx, gains)),
-          d_layout(format), d_num_rx(num_rx), d_gains(gains), d_receiver(std::in_place, d_layout, num_rx)
+          d_layout(format), d_num_rx(num_rx), d_gains(gains),
+          d_receiver(std::in_place, d_layout, num_rx)
     {
         set_output_multiple(d_layout.block_length);
         set_tag_propagation_policy(TPP_DONT);
@@ -43,13 +44,15 @@ public:
             d_left = 0;
         }
         d_started = true;
-        const size_t length = d_layout.block_length, room = noutput_items / length, supply = fewest(available);
+        const size_t length = d_layout.block_length, room = noutput_items / length,
+                     supply = fewest(available);
         size_t read = 0, written = 0;
         d_starved = false;
         while (written < room && !d_starved) {
             if (d_left) {
                 const size_t count = std::min(d_left, room - written);
-                d_receiver->copy_codewords(d_receiver->codewords() - d_left, count, as_samples(out), written * length,
+                d_receiver->copy_codewords(d_receiver->codewords() - d_left, count, as_samples(out),
+                                           written * length,
                                            as_samples(out)[d_num_rx] + written * d_gains);
                 d_left -= count;
                 written += count;
@@ -79,7 +82,8 @@ private:
         if (header.status == link::header::other_version)
             d_warnings.warn("dropping a packet of another version of the waveform; update gr-stbc");
         if (header.status == link::header::other_setup)
-            d_warnings.warn("dropping a packet sent with another code, constellation or FEC setting");
+            d_warnings.warn(
+                "dropping a packet sent with another code, constellation or FEC setting");
         if (header.status != link::header::sound) {
             ++d_failed;
             return;
@@ -102,15 +106,18 @@ private:
         size_t size = 0;
         gr_complex* gains = pmt::c32vector_writable_elements(channel, size);
         for (int r = 0; r < d_num_rx; ++r) {
-            const float unwhitening = float(std::sqrt(packet.reader.fronts[r].noise / d_layout.fft_size));
+            const float unwhitening =
+                float(std::sqrt(packet.reader.fronts[r].noise / d_layout.fft_size));
             for (size_t i = r; i < size; i += d_num_rx)
                 gains[i] *= unwhitening;
         }
-        const double offset = packet.reader.frequency() + packet.turn / (2 * M_PI * d_layout.symbol_length());
+        const double offset =
+            packet.reader.frequency() + packet.turn / (2 * M_PI * d_layout.symbol_length());
         pmt::pmt_t value = with_entry(packet_value(bytes), "channel", channel);
         value = with_entry(value, "snr_db", pmt::from_double(10 * std::log10(packet.snr)));
         value = with_entry(value, "carrier_offset", pmt::from_double(offset));
-        return with_entry(value, "sample_offset", pmt::from_uint64(std::max<int64_t>(packet.arrival, 0)));
+        return with_entry(value, "sample_offset",
+                          pmt::from_uint64(std::max<int64_t>(packet.arrival, 0)));
     }
 
     const link::waveform d_layout;

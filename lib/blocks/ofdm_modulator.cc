@@ -19,10 +19,12 @@ namespace
 class ofdm_modulator_impl final : public ofdm_modulator
 {
 public:
-    ofdm_modulator_impl(const packet_format& format, int num_tx, double amplitude, int padding, bool continuous)
+    ofdm_modulator_impl(const packet_format& format, int num_tx, double amplitude, int padding,
+                        bool continuous)
         : gr::block("stbc_ofdm_modulator", antenna_ports(num_tx), antenna_ports(num_tx)),
           d_layout(format), d_builder(d_layout, amplitude),
-          d_padding(in_range("padding", padding ? padding : 4 * format.fft_size, format.fft_size, 1 << 24)),
+          d_padding(in_range("padding", padding ? padding : 4 * format.fft_size, format.fft_size,
+                             1 << 24)),
           d_continuous(continuous), d_codewords(num_tx)
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -30,7 +32,8 @@ public:
 
     void forecast(int, gr_vector_int& required) override
     {
-        const bool has_output = d_piece_left || (!d_blocks_left && (d_padding_left || d_continuous));
+        const bool has_output =
+            d_piece_left || (!d_blocks_left && (d_padding_left || d_continuous));
         std::fill(required.begin(), required.end(), has_output ? 0 : 1);
     }
 
@@ -78,7 +81,8 @@ private:
             return 0;
         const size_t data = d_blocks_left * d_layout.block_length * d_layout.symbol_length();
         write_tag(*this, d_layout.num_tx, written, pmt::mp("tx_sob"), pmt::PMT_T);
-        write_tag(*this, d_layout.num_tx, written, pmt::mp("packet_len"), pmt::from_long(d_piece_left + data + d_padding));
+        write_tag(*this, d_layout.num_tx, written, pmt::mp("packet_len"),
+                  pmt::from_long(d_piece_left + data + d_padding));
         if (const auto time = dict_entry(d_tags[0].value, pmt::mp("tx_time")))
             write_tag(*this, d_layout.num_tx, written, pmt::mp("tx_time"), time);
         return 0;
@@ -89,7 +93,8 @@ private:
         const size_t missing = d_layout.data.size() * d_layout.block_length - d_codewords[0].size();
         const size_t count = std::min(most, missing);
         for (size_t t = 0; t < in.size(); ++t)
-            d_codewords[t].insert(d_codewords[t].end(), as_samples(in)[t] + read, as_samples(in)[t] + read + count);
+            d_codewords[t].insert(d_codewords[t].end(), as_samples(in)[t] + read,
+                                  as_samples(in)[t] + read + count);
         if (count == missing) {
             d_builder.build_block(d_codewords);
             d_piece_left = d_builder.piece()[0].size();
@@ -104,7 +109,8 @@ private:
     {
         const size_t count = std::min(most, d_piece_left);
         for (size_t t = 0; t < out.size(); ++t)
-            std::copy_n(d_builder.piece()[t].end() - d_piece_left, count, as_samples(out)[t] + written);
+            std::copy_n(d_builder.piece()[t].end() - d_piece_left, count,
+                        as_samples(out)[t] + written);
         d_piece_left -= count;
         return count;
     }
@@ -122,7 +128,8 @@ private:
     {
         const auto input = detail()->input(0);
         const gr::thread::scoped_lock lock(*input->mutex());
-        return input->done() && !input->items_available() ? WORK_DONE : int(write_zeros(out, 0, room));
+        return input->done() && !input->items_available() ? WORK_DONE
+                                                          : int(write_zeros(out, 0, room));
     }
 
     const link::waveform d_layout;
@@ -137,10 +144,11 @@ private:
 
 } // namespace
 
-ofdm_modulator::sptr ofdm_modulator::make(const packet_format& format, double amplitude, int padding, bool continuous)
+ofdm_modulator::sptr ofdm_modulator::make(const packet_format& format, double amplitude,
+                                          int padding, bool continuous)
 {
-    return gnuradio::make_block_sptr<ofdm_modulator_impl>(format, given("code", format.space_time_code).num_tx(),
-                                                          amplitude, padding, continuous);
+    return gnuradio::make_block_sptr<ofdm_modulator_impl>(
+        format, given("code", format.space_time_code).num_tx(), amplitude, padding, continuous);
 }
 
 } // namespace gr::stbc

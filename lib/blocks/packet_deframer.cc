@@ -16,7 +16,8 @@ class packet_deframer_impl final : public packet_deframer
 {
 public:
     explicit packet_deframer_impl(const packet_format& format)
-        : gr::block("stbc_packet_deframer", io_signature::make(1, 1, sizeof(float)), io_signature::make(0, 0, 0)),
+        : gr::block("stbc_packet_deframer", io_signature::make(1, 1, sizeof(float)),
+                    io_signature::make(0, 0, 0)),
           d_layout(format), d_coder(d_layout)
     {
         message_port_register_out(d_port);
@@ -26,7 +27,8 @@ public:
 
     void forecast(int, gr_vector_int& required) override { required[0] = 1; }
 
-    int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in, gr_vector_void_star&) override
+    int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star&) override
     {
         const auto* llrs = static_cast<const float*>(in[0]);
         size_t read = 0;

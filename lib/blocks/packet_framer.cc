@@ -37,7 +37,8 @@ public:
     uint64_t packets_sent() const override { return d_sent; }
     uint64_t packets_refused() const override { return d_refused; }
 
-    int general_work(int noutput_items, gr_vector_int&, gr_vector_const_void_star&, gr_vector_void_star& out) override
+    int general_work(int noutput_items, gr_vector_int&, gr_vector_const_void_star&,
+                     gr_vector_void_star& out) override
     {
         // The scheduler may see the end of the messages before it has delivered the last of them.
         while (const auto message = delete_head_nowait(d_port))
@@ -51,7 +52,8 @@ public:
             if (!d_bits)
                 begin_packet(written);
             for (; written < noutput_items && d_next < d_bits->size(); d_next += width)
-                as_samples(out)[0][written++] = d_points[link::read_bits(&(*d_bits)[d_next], width)];
+                as_samples(out)[0][written++] =
+                    d_points[link::read_bits(&(*d_bits)[d_next], width)];
             if (d_next == d_bits->size()) {
                 d_bits = nullptr;
                 d_queue.pop_front();
@@ -64,13 +66,18 @@ public:
 private:
     void accept(const pmt::pmt_t& message)
     {
-        if (!message || !pmt::is_pair(message) || !pmt::cdr(message) || !pmt::is_u8vector(pmt::cdr(message)))
-            return refuse("refusing a message that is not a PDU, a pair of metadata and a u8vector");
+        if (!message || !pmt::is_pair(message) || !pmt::cdr(message) ||
+            !pmt::is_u8vector(pmt::cdr(message)))
+            return refuse(
+                "refusing a message that is not a PDU, a pair of metadata and a u8vector");
         const size_t bytes = pmt::length(pmt::cdr(message));
         if (bytes == 0 || bytes > limits::packet_bytes)
-            return refuse("refusing a PDU: packets hold 1 to 4095 bytes, not ", std::to_string(bytes));
-        if (const auto time = dict_entry(pmt::car(message), pmt::intern("tx_time")); time && !is_time(time))
-            return refuse("refusing a PDU: its tx_time must be a tuple of whole seconds and a fraction");
+            return refuse("refusing a PDU: packets hold 1 to 4095 bytes, not ",
+                          std::to_string(bytes));
+        if (const auto time = dict_entry(pmt::car(message), pmt::intern("tx_time"));
+            time && !is_time(time))
+            return refuse(
+                "refusing a PDU: its tx_time must be a tuple of whole seconds and a fraction");
         d_queue.push_back(message);
     }
 

@@ -24,7 +24,8 @@ inline pmt::pmt_t packet_value(size_t bytes)
 //! Zero unless this is a `packet` tag with a possible length.
 inline size_t packet_bytes(const tag_t& tag)
 {
-    const auto length = tag.key == packet_key() ? dict_entry(tag.value, pmt::intern("length")) : nullptr;
+    const auto length =
+        tag.key == packet_key() ? dict_entry(tag.value, pmt::intern("length")) : nullptr;
     const long bytes = length && pmt::is_integer(length) ? pmt::to_long(length) : 0;
     return bytes > 0 && bytes <= limits::packet_bytes ? bytes : 0;
 }

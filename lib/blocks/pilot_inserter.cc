@@ -23,7 +23,10 @@ public:
         set_tag_propagation_policy(TPP_DONT);
     }
 
-    void forecast(int, gr_vector_int& required) override { std::fill(required.begin(), required.end(), 1); }
+    void forecast(int, gr_vector_int& required) override
+    {
+        std::fill(required.begin(), required.end(), 1);
+    }
 
     int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
@@ -35,8 +38,9 @@ public:
         while (read < supply && written < room) {
             const size_t place = (nitems_written(0) + written) % d_frame;
             const bool pilots = place < d_pilots.length();
-            const size_t count = std::min(room - written, pilots ? d_pilots.length() - place
-                                                                 : std::min(d_frame - place, supply - read));
+            const size_t count =
+                std::min(room - written, pilots ? d_pilots.length() - place
+                                                : std::min(d_frame - place, supply - read));
             if (place == 0)
                 write_tag(*this, out.size(), written, d_key, pmt::PMT_T);
             for (size_t t = 0; t < out.size(); ++t)
@@ -60,9 +64,11 @@ private:
 
 } // namespace
 
-pilot_inserter::sptr pilot_inserter::make(int num_tx, int period, int pilot_length, const std::string& frame_tag)
+pilot_inserter::sptr pilot_inserter::make(int num_tx, int period, int pilot_length,
+                                          const std::string& frame_tag)
 {
-    return gnuradio::make_block_sptr<pilot_inserter_impl>(checked_num_tx(num_tx), period, pilot_length, frame_tag);
+    return gnuradio::make_block_sptr<pilot_inserter_impl>(checked_num_tx(num_tx), period,
+                                                          pilot_length, frame_tag);
 }
 
 } // namespace gr::stbc

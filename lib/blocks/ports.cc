@@ -12,7 +12,8 @@ const std::vector<tag_t>& tag_reader::read(gr::block& reader, int inputs, size_t
     d_merged.clear();
     for (int input = 0; input < inputs; ++input) {
         const uint64_t first = reader.nitems_read(input);
-        reader.detail()->get_tags_in_range(d_found, input, first, first + count, reader.unique_id());
+        reader.detail()->get_tags_in_range(d_found, input, first, first + count,
+                                           reader.unique_id());
         const size_t known = d_merged.size();
         for (tag_t& tag : d_found) {
             tag.offset -= first;
@@ -39,7 +40,8 @@ void write_tag(gr::block& writer, int outputs, size_t offset, tag_t tag)
     }
 }
 
-void write_tag(gr::block& writer, int outputs, size_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value)
+void write_tag(gr::block& writer, int outputs, size_t offset, const pmt::pmt_t& key,
+               const pmt::pmt_t& value)
 {
     tag_t tag;
     tag.key = key;

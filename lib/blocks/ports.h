@@ -27,7 +27,10 @@ inline gr_complex* const* as_samples(const gr_vector_void_star& items)
     return reinterpret_cast<gr_complex* const*>(items.data());
 }
 
-inline size_t fewest(const gr_vector_int& items) { return *std::min_element(items.begin(), items.end()); }
+inline size_t fewest(const gr_vector_int& items)
+{
+    return *std::min_element(items.begin(), items.end());
+}
 
 inline size_t write_zeros(gr_vector_void_star& out, size_t offset, size_t count)
 {
@@ -56,7 +59,8 @@ private:
 
 //! Puts the tag `offset` items after those already written, on each of the first `outputs`.
 void write_tag(gr::block& writer, int outputs, size_t offset, tag_t tag);
-void write_tag(gr::block& writer, int outputs, size_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value);
+void write_tag(gr::block& writer, int outputs, size_t offset, const pmt::pmt_t& key,
+               const pmt::pmt_t& value);
 
 const pmt::pmt_t& csi_key();
 const pmt::pmt_t& noise_variance_key();

@@ -14,8 +14,9 @@ namespace
 class soft_decoder_impl final : public soft_decoder, public decoding_block
 {
 public:
-    soft_decoder_impl(const code& code, const digital::constellation_sptr& constellation, int num_rx,
-                      const std::string& csi, double noise_variance, double scale, double clip)
+    soft_decoder_impl(const code& code, const digital::constellation_sptr& constellation,
+                      int num_rx, const std::string& csi, double noise_variance, double scale,
+                      double clip)
         : gr::block("stbc_soft_decoder", input_ports(code, num_rx, csi),
                     io_signature::make(1, 1, sizeof(float))),
           decoding_block(code, constellation, num_rx, csi, output_kind::soft), d_scale(scale),
@@ -40,7 +41,8 @@ private:
 
     erasures decode(const received& y, const gr_complex* channels, size_t count, void* out) override
     {
-        return d_detector.llrs(y, channels, count, checked_scaling(d_noise_variance, d_scale, d_clip),
+        return d_detector.llrs(y, channels, count,
+                               checked_scaling(d_noise_variance, d_scale, d_clip),
                                static_cast<float*>(out));
     }
 

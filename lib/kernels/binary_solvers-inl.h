@@ -64,7 +64,8 @@ private:
         } else {
             vec others[N];
             const vec kept = best_from<I + 1, Pattern>(z, cross, dot + z[I], flips);
-            const vec flipped = best_from<I + 1, Pattern | 1 << (I - 1)>(z, cross, dot - z[I], others);
+            const vec flipped =
+                best_from<I + 1, Pattern | 1 << (I - 1)>(z, cross, dot - z[I], others);
             const vec lead = flips[I] = kept - flipped;
             flips[0] = IfNegativeThenElse(lead, others[0], flips[0]);
             for (int i = I + 1; i < N; ++i)
@@ -84,7 +85,8 @@ public:
         for (const int first : family.first_rows)
             for (int i = 0; i < N; ++i) {
                 const alphabet& axis = plan.alphabets[family.searched[i]];
-                d_outputs.push_back({int(this->gap_row(first + i, axis.bits[0])), axis.labels[1] ? 1.0f : -1.0f});
+                d_outputs.push_back(
+                    {int(this->gap_row(first + i, axis.bits[0])), axis.labels[1] ? 1.0f : -1.0f});
             }
     }
 
@@ -98,7 +100,8 @@ public:
                 fill<1, 0>(z, this->prepared(work, v) + triangle(N), z[0], metrics);
                 compare_halves<N>(metrics, leads);
                 for (int i = 0; i < N; ++i)
-                    work.gaps[v * work.gap_stride + outputs[i].index] = all(outputs[i].gain) * leads[i];
+                    work.gaps[v * work.gap_stride + outputs[i].index] =
+                        all(outputs[i].gain) * leads[i];
             }
             outputs += N;
         }
@@ -125,7 +128,8 @@ private:
         if constexpr (Bits == 1) {
             leads[0] = metrics[1] - metrics[0];
         } else {
-            constexpr int low_bits = Bits / 2, columns = 1 << low_bits, rows = 1 << (Bits - low_bits);
+            constexpr int low_bits = Bits / 2, columns = 1 << low_bits,
+                          rows = 1 << (Bits - low_bits);
             vec by_column[columns], by_row[rows];
 #pragma GCC unroll 16
             for (int r = 0; r < rows; ++r)

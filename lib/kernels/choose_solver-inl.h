@@ -13,11 +13,13 @@ template <template <int> class Solver, int... Dimensions>
 solver* make_sized(const detection_plan& plan, const group_family& family, size_t vectors)
 {
     solver* made = nullptr;
-    ((made = family.dimension == Dimensions ? new Solver<Dimensions>(plan, family, vectors) : made), ...);
+    ((made = family.dimension == Dimensions ? new Solver<Dimensions>(plan, family, vectors) : made),
+     ...);
     return made;
 }
 
-std::unique_ptr<solver> choose_solver(const detection_plan& plan, const group_family& family, size_t vectors)
+std::unique_ptr<solver> choose_solver(const detection_plan& plan, const group_family& family,
+                                      size_t vectors)
 {
     const int levels = family.labelled == family.searched ? common_lattice(plan, family) : 0;
     solver* made = nullptr;

@@ -5,12 +5,12 @@ class simd_detector final : public detector_kernel
 {
 public:
     explicit simd_detector(detection_plan plan)
-        : d_plan(std::move(plan)), d_filter(d_plan), d_statistics(d_plan), d_vectors(batch_vectors(d_plan)),
-          d_z_stride(d_filter.padded_rows()),
+        : d_plan(std::move(plan)), d_filter(d_plan), d_statistics(d_plan),
+          d_vectors(batch_vectors(d_plan)), d_z_stride(d_filter.padded_rows()),
           d_gap_stride(d_plan.num_symbols * d_plan.bits_per_symbol), d_z(d_vectors * d_z_stride),
           d_gaps(d_vectors * d_gap_stride), d_energy(d_vectors),
           d_words(d_vectors * ((d_plan.num_symbols + 3) / 4)),
- d_bytes(d_vectors * ((d_plan.num_symbols + 3) / 4) + 1)
+          d_bytes(d_vectors * ((d_plan.num_symbols + 3) / 4) + 1)
     {
         for (const group_family& family : d_plan.families)
             d_solvers.push_back(choose_solver(d_plan, family, d_vectors));
@@ -119,7 +119,8 @@ private:
             }
             d_energy[v] = screen(energy, z, std::min(lanes, left), erased);
         }
-        const batch work{vectors, !channels, d_energy, d_z, d_z_stride, d_gaps, d_gap_stride, largest_gap};
+        const batch work{vectors,    !channels, d_energy,     d_z,
+                         d_z_stride, d_gaps,    d_gap_stride, largest_gap};
         for (const auto& each : d_solvers)
             each->solve(work);
     }
@@ -152,7 +153,8 @@ private:
             const vec* rows[8];
             vec gains[8];
             for (size_t i = 0; i < 8; ++i) {
-                const term part = 8 * word + i < 2 * width ? d_plan.point_terms[8 * word + i] : term{0, 0};
+                const term part =
+                    8 * word + i < 2 * width ? d_plan.point_terms[8 * word + i] : term{0, 0};
                 rows[i] = d_z + part.index;
                 gains[i] = all(i & 2 ? 256 * part.gain : part.gain);
             }
@@ -160,14 +162,17 @@ private:
                 vec halves[2] = {gains[0] * rows[0][v * stride], gains[4] * rows[4][v * stride]};
                 for (size_t i = 1; i < 4; ++i)
                     for (size_t h = 0; h < 2; ++h)
-                        halves[h] = MulAdd(gains[4 * h + i], rows[4 * h + i][v * stride], halves[h]);
-                packed[v * words + word] = BitCast(d, Or(hn::NearestInt(halves[0]), hn::ShiftLeft<16>(hn::NearestInt(halves[1]))));
+                        halves[h] =
+                            MulAdd(gains[4 * h + i], rows[4 * h + i][v * stride], halves[h]);
+                packed[v * words + word] = BitCast(
+                    d, Or(hn::NearestInt(halves[0]), hn::ShiftLeft<16>(hn::NearestInt(halves[1]))));
             }
         }
         auto* bytes = reinterpret_cast<uint8_t*>(static_cast<vec*>(d_bytes));
         for (size_t v = 0; v < vectors; ++v, packed += words)
             if (width % 4 == 0)
-                store_records(packed, words, lanes, reinterpret_cast<float*>(bytes + v * lanes * width));
+                store_records(packed, words, lanes,
+                              reinterpret_cast<float*>(bytes + v * lanes * width));
             else // A record's last word spills into the next record, which then overwrites it.
                 for (size_t lane = 0; lane < lanes; ++lane)
                     for (size_t word = 0; word < words; ++word) {

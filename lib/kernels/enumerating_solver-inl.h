@@ -58,7 +58,8 @@ private:
     static constexpr int middles = N == 4 ? M : 1;
 
     //! Q's part of the metric for one order of the coordinates. The tables are indexed by the
-    //! levels of the two coordinates before the last, and spare the inner loop most multiplications.
+    //! levels of the two coordinates before the last, and spare the inner loop most
+    //! multiplications.
     struct quadratic {
         vec gram[triangle(N)];
         vec inner[middles][M]; //!< the terms in those two coordinates alone
@@ -73,7 +74,8 @@ private:
             vec* q = form.gram;
             for (int i = 0; i < N; ++i)
                 for (int j = 0; j <= i; ++j)
-                    q[triangle(i, j)] = pass ? symmetric(gram, N - 1 - i, N - 1 - j) : gram[triangle(i, j)];
+                    q[triangle(i, j)] =
+                        pass ? symmetric(gram, N - 1 - i, N - 1 - j) : gram[triangle(i, j)];
             constexpr int inner = std::max(0, N - 2), middle = N == 4 ? 1 : 0;
             for (int a = 0; a < middles; ++a)
                 for (int b = 0; b < M; ++b) {
@@ -81,8 +83,9 @@ private:
                     form.inner[a][b] = all(y * y) * q[triangle(inner, inner)];
                     form.push[a][b] = all(y) * q[triangle(N - 1, inner)];
                     if constexpr (N == 4) {
-                        form.inner[a][b] = MulAdd(all(x * x), q[triangle(middle, middle)],
-                                   MulAdd(all(2 * x * y), q[triangle(inner, middle)], form.inner[a][b]));
+                        form.inner[a][b] = MulAdd(
+                            all(x * x), q[triangle(middle, middle)],
+                            MulAdd(all(2 * x * y), q[triangle(inner, middle)], form.inner[a][b]));
                         form.push[a][b] = MulAdd(all(x), q[triangle(3, middle)], form.push[a][b]);
                     }
                 }
@@ -105,13 +108,15 @@ private:
             } else {
                 for (int m = 0; m < M; ++m) {
                     const vec own = MulAdd(pulls[0], all(2 * (m - edge)), form.inner[0][m]);
-                    least[pass][m] = N == 1 ? own : with_last(form, own, pulls[N - 1] + form.push[0][m]);
+                    least[pass][m] =
+                        N == 1 ? own : with_last(form, own, pulls[N - 1] + form.push[0][m]);
                 }
             }
         }
     }
 
-    static HWY_INLINE void record_pairs(const quadratic& form, const vec* pulls, vec* HWY_RESTRICT firsts, vec* HWY_RESTRICT seconds)
+    static HWY_INLINE void record_pairs(const quadratic& form, const vec* pulls,
+                                        vec* HWY_RESTRICT firsts, vec* HWY_RESTRICT seconds)
     {
         for (int m = 0; m < M; ++m)
             seconds[m] = all(infinity);
@@ -130,11 +135,13 @@ private:
                 vec rest[M];
 #pragma GCC unroll 8
                 for (int m = 0; m < M; ++m) {
-                    rest[m] = with_last(form, thirds[m] + form.inner[second][m], moved[3] + form.push[second][m]);
+                    rest[m] = with_last(form, thirds[m] + form.inner[second][m],
+                                        moved[3] + form.push[second][m]);
                     if (m >= 2)
                         rest[m % 2] = Min(rest[m % 2], rest[m]);
                 }
-                const vec metric = MulAdd(moved[1], all(twice_level[second]), Min(rest[0], rest[1]));
+                const vec metric =
+                    MulAdd(moved[1], all(twice_level[second]), Min(rest[0], rest[1]));
                 seconds[second] = Min(seconds[second], metric);
                 overall = Min(overall, metric);
             }

@@ -61,14 +61,16 @@ HWY_INLINE cipher_blocks random_bits(uint64_t key, uint64_t position)
 
 HWY_INLINE vec to_float(word_vec value) { return ConvertTo(d, BitCast(d_int, value)); }
 
-//! -ln(x) for a normal x in (0, 1], from the series of artanh. Highway's covers cases that cannot occur here.
+//! -ln(x) for a normal x in (0, 1], from the series of artanh. Highway's covers cases that cannot
+//! occur here.
 HWY_INLINE vec minus_log(vec x)
 {
     const int_vec bits = BitCast(d_int, x);
     const int_vec exponent = hn::ShiftRight<23>(bits - BitCast(d_int, all(float(M_SQRT1_2))));
     const vec near_one = BitCast(d, bits - hn::ShiftLeft<23>(exponent));
     const vec t = (all(1) - near_one) / (all(1) + near_one), t2 = t * t;
-    const vec series = MulAdd(MulAdd(MulAdd(all(2.0f / 7), t2, all(2.0f / 5)), t2, all(2.0f / 3)), t2, all(2));
+    const vec series =
+        MulAdd(MulAdd(MulAdd(all(2.0f / 7), t2, all(2.0f / 5)), t2, all(2.0f / 3)), t2, all(2));
     return MulAdd(t, series, ConvertTo(d, exponent) * all(-float(M_LN2)));
 }
 
@@ -76,10 +78,16 @@ HWY_INLINE vec minus_log(vec x)
 //! axis, where short series suffice, and two choose the quarter.
 HWY_INLINE void random_direction(word_vec bits, vec radius, vec (&parts)[2])
 {
-    const vec x = to_float(AndNot(hn::Set(d_word, 1023), hn::ShiftLeft<2>(bits))) * all(float(M_PI_4) * 0x1p-31f);
+    const vec x = to_float(AndNot(hn::Set(d_word, 1023), hn::ShiftLeft<2>(bits))) *
+                  all(float(M_PI_4) * 0x1p-31f);
     const vec x2 = x * x;
-    const vec sine = x * MulAdd(MulAdd(MulAdd(all(-1.0f / 5040), x2, all(1.0f / 120)), x2, all(-1.0f / 6)), x2, all(1));
-    const vec cosine = MulAdd(MulAdd(MulAdd(MulAdd(all(1.0f / 40320), x2, all(-1.0f / 720)), x2, all(1.0f / 24)), x2, all(-0.5f)), x2, all(1));
+    const vec sine =
+        x * MulAdd(MulAdd(MulAdd(all(-1.0f / 5040), x2, all(1.0f / 120)), x2, all(-1.0f / 6)), x2,
+                   all(1));
+    const vec cosine =
+        MulAdd(MulAdd(MulAdd(MulAdd(all(1.0f / 40320), x2, all(-1.0f / 720)), x2, all(1.0f / 24)),
+                      x2, all(-0.5f)),
+               x2, all(1));
     const mask swap = RebindMask(d, TestBit(bits, hn::Set(d_word, 1 << 30)));
     radius = CopySignToAbs(radius, BitCast(d, bits));
     parts[0] = radius * IfThenElse(swap, sine, cosine);
@@ -95,7 +103,8 @@ void gaussian(uint64_t key, uint64_t position, size_t count, float deviation, sa
         for (size_t w = 0; w < gaussian_ways; ++w) {
             // 39 bits for the radius carry the tails out to 7.4 standard deviations.
             const vec fine = to_float(And(bits.high[w], hn::Set(d_word, 255))) + all(0.5f);
-            const vec uniform = MulAdd(to_float(hn::ShiftRight<1>(bits.low[w])), all(0x1p-31f), fine * all(0x1p-39f));
+            const vec uniform = MulAdd(to_float(hn::ShiftRight<1>(bits.low[w])), all(0x1p-31f),
+                                       fine * all(0x1p-39f));
             radius[w] = all(deviation) * Sqrt(Abs(minus_log(uniform)));
         }
 #pragma GCC unroll 4

@@ -4,7 +4,6 @@
 #include "kernels/plans.h"
 #include "require.h"
 
-
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -16,7 +15,9 @@
 // Vectors of unknown size cannot be stored in arrays, and more x86 variants only cost build time.
 #define HWY_DISABLED_TARGETS                                                                       \
     (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR))
+#ifndef HWY_COMPILE_ONLY_STATIC
 #define HWY_COMPILE_ALL_ATTAINABLE
+#endif
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/kernels.cc"
@@ -84,7 +85,7 @@ const std::vector<const kernel_set*>& available_kernels()
         };
         std::vector<const kernel_set*> sets;
         for (const auto& [target, get] : compiled)
-            if (get && (hwy::SupportedTargets() & target))
+            if (get && (HWY_SUPPORTED_TARGETS & target))
                 sets.push_back(get());
         sets.push_back((HWY_CHOOSE_FALLBACK(kernels))());
         return sets;

@@ -17,7 +17,8 @@ struct detection_plan;
 
 enum class output_kind { hard, soft };
 
-//! In place of samples, what was sent and Gaussians of the noise's variance, each (count, num_symbols).
+//! In place of samples, what was sent and Gaussians of the noise's variance, each (count,
+//! num_symbols).
 struct simulated {
     const std::complex<float>* symbols = nullptr;
     const std::complex<float>* noise = nullptr;
@@ -30,7 +31,10 @@ struct received {
     const simulated* trial = nullptr;
 
     static received from_array(const std::complex<float>* y) { return {y, nullptr, nullptr}; }
-    static received from_streams(const std::complex<float>* const* y) { return {nullptr, y, nullptr}; }
+    static received from_streams(const std::complex<float>* const* y)
+    {
+        return {nullptr, y, nullptr};
+    }
     static received from_trial(const simulated& trial) { return {nullptr, nullptr, &trial}; }
 };
 

@@ -113,11 +113,13 @@ private:
             features[f] = all(0);
         const product_cell *cells = forms.cells.data(), *cell = cells;
         for (const int end : forms.run_ends) {
-            vec &real_feature = features[cell->real.index], &imag_feature = features[cell->imag.index];
+            vec &real_feature = features[cell->real.index],
+                &imag_feature = features[cell->imag.index];
             vec real_sum = all(0), imag_sum = all(0);
             for (; cell < cells + end; ++cell) {
                 const vec *a = left + cell->row * width, *b = channel + cell->column * width;
-                vec real = MulAdd(a[0], b[0], a[1] * b[1]), imag = NegMulAdd(a[0], b[1], a[1] * b[0]);
+                vec real = MulAdd(a[0], b[0], a[1] * b[1]),
+                    imag = NegMulAdd(a[0], b[1], a[1] * b[0]);
                 for (size_t i = 2; i < width; i += 2) {
                     real = real + MulAdd(a[i], b[i], a[i + 1] * b[i + 1]);
                     imag = imag + NegMulAdd(a[i], b[i + 1], a[i + 1] * b[i]);
@@ -178,7 +180,8 @@ private:
                 for (const size_t i : {pair, pair + 1})
                     for (size_t r = 0; r < rows_a_pass; ++r)
                         for (size_t v = 0; v < Vectors; ++v)
-                            sums[r][v] = MulAdd(all(taps[r * width + i]), samples[v * width + i], sums[r][v]);
+                            sums[r][v] = MulAdd(all(taps[r * width + i]), samples[v * width + i],
+                                                sums[r][v]);
             }
             for (size_t r = 0; r < rows_a_pass; ++r)
                 for (size_t v = 0; v < Vectors; ++v)

@@ -12,7 +12,8 @@ HWY_INLINE void weighted_columns(D tag, const float* rows, const float* weights,
         sum = Zero(tag);
     for (size_t r = 0; r < count; ++r)
         for (size_t v = 0; v < Vectors; ++v)
-            sums[v] = MulAdd(Set(tag, weights[r]), LoadU(tag, rows + r * width + v * lanes), sums[v]);
+            sums[v] =
+                MulAdd(Set(tag, weights[r]), LoadU(tag, rows + r * width + v * lanes), sums[v]);
     for (size_t v = 0; v < Vectors; ++v)
         StoreU(sums[v], tag, out + v * lanes);
 }

@@ -24,7 +24,7 @@ struct sparse_matrix {
 
 struct encoding_plan {
     int num_tx, block_length, num_symbols;
-    sparse_matrix features;      //!< from the symbols' I and Q parts
+    sparse_matrix features;       //!< from the symbols' I and Q parts
     std::vector<term> by_time;    //!< the feature in each real entry of (block_length, num_tx)
     std::vector<term> by_antenna; //!< likewise for (num_tx, block_length)
 };

@@ -7,8 +7,8 @@ class rival_solver final : public solver
 {
 public:
     rival_solver(const detection_plan& plan, const group_family& family, size_t vectors)
-        : solver(plan, family, vectors, derived_size(plan, family)), d_search(plan, family.searched),
-          d_rest_z(family.dimension)
+        : solver(plan, family, vectors, derived_size(plan, family)),
+          d_search(plan, family.searched), d_rest_z(family.dimension)
     {
         int row = 0;
         size_t offset = problem_size(family.dimension);
@@ -43,7 +43,8 @@ public:
                     find_gaps(fixed, channel, z, best, limit, gaps);
                     const auto& bits = d_plan.alphabets[fixed.id].bits;
                     for (size_t b = 0; b < bits.size(); ++b)
-                        work.gaps[v * work.gap_stride + gap_row(first + fixed.row, bits[b])] = gaps[b];
+                        work.gaps[v * work.gap_stride + gap_row(first + fixed.row, bits[b])] =
+                            gaps[b];
                 }
             }
         }
@@ -57,7 +58,10 @@ private:
         std::unique_ptr<tree_search> rest;
     };
 
-    static size_t problem_size(int dimension) { return triangle(dimension) + factor_size(dimension); }
+    static size_t problem_size(int dimension)
+    {
+        return triangle(dimension) + factor_size(dimension);
+    }
 
     static size_t derived_size(const detection_plan& plan, const group_family& family)
     {
@@ -107,7 +111,8 @@ private:
         return i < fixed.row ? i : i + d_plan.alphabets[fixed.id].width;
     }
 
-    void find_gaps(const part& fixed, const vec* channel, const vec* z, vec best, vec limit, vec* gaps)
+    void find_gaps(const part& fixed, const vec* channel, const vec* z, vec best, vec limit,
+                   vec* gaps)
     {
         const alphabet& values = d_plan.alphabets[fixed.id];
         const size_t bits = values.bits.size();
@@ -145,9 +150,9 @@ private:
         const int row = fixed.row, upper = row + values.width - 1;
         const vec x = GatherIndex(d, values.x.data(), index);
         const vec y = upper > row ? GatherIndex(d, values.y.data(), index) : all(0);
-        const vec own =
-            x * (x * channel[triangle(row, row)] + all(2) * (y * channel[triangle(upper, row)] - z[row])) +
-            y * (y * channel[triangle(upper, upper)] - all(2) * z[upper]);
+        const vec own = x * (x * channel[triangle(row, row)] +
+                             all(2) * (y * channel[triangle(upper, row)] - z[row])) +
+                        y * (y * channel[triangle(upper, upper)] - all(2) * z[upper]);
         for (int i = 0; i < fixed.rest->dimension(); ++i) {
             const int other = row_of_rest(fixed, i);
             d_rest_z[i] = NegMulAdd(symmetric(channel, other, upper), y,

@@ -7,12 +7,14 @@ class statistic_source
 {
 public:
     explicit statistic_source(const detection_plan& plan)
-        : d_plan(plan), d_sent(2 * plan.num_symbols), d_noise(2 * plan.num_symbols), d_factor(factor_size(max_dimension))
+        : d_plan(plan), d_sent(2 * plan.num_symbols), d_noise(2 * plan.num_symbols),
+          d_factor(factor_size(max_dimension))
     {
     }
 
     //! One vector of codewords, from `first` on. `gram` and `energy` are the matched filter's.
-    void draw(const simulated& trial, size_t first, size_t count, const vec* gram, vec energy, vec* z)
+    void draw(const simulated& trial, size_t first, size_t count, const vec* gram, vec energy,
+              vec* z)
     {
         const size_t width = d_plan.num_symbols;
         load_records(trial.symbols + first * width, width, width, count, d_sent);
@@ -30,7 +32,8 @@ private:
     {
         const int n = Known ? Known : family.dimension;
         vec* HWY_RESTRICT factor = d_factor;
-        vec spreads[Known ? Known : max_dimension], values[Known ? Known : max_dimension], sums[Known ? Known : max_dimension];
+        vec spreads[Known ? Known : max_dimension], values[Known ? Known : max_dimension],
+            sums[Known ? Known : max_dimension];
         for (int i = 0; i < triangle(n); ++i)
             factor[i] = gram[family.gram[i]];
         factorise<Known>(factor, n);
@@ -48,7 +51,8 @@ private:
             }
             for (int i = 0; i < n; ++i) {
                 for (int j = 0; j < n; ++j)
-                    sums[i] = MulAdd(gram[family.gram[triangle(std::max(i, j), std::min(i, j))]], values[j], sums[i]);
+                    sums[i] = MulAdd(gram[family.gram[triangle(std::max(i, j), std::min(i, j))]],
+                                     values[j], sums[i]);
                 z[first + i] = sums[i];
             }
         }

@@ -24,7 +24,8 @@ HWY_INLINE void store_blocks(D tag, hn::Vec<D> blocks, float* first, size_t stri
     } else {
         const hn::Half<D> half;
         store_blocks(half, hn::LowerHalf(half, blocks), first, stride);
-        store_blocks(half, hn::UpperHalf(half, blocks), first + hn::MaxLanes(half) * stride, stride);
+        store_blocks(half, hn::UpperHalf(half, blocks), first + hn::MaxLanes(half) * stride,
+                     stride);
     }
 }
 

@@ -67,7 +67,8 @@ public:
         for (const alphabet_id part : parts) {
             const alphabet& values = plan.alphabets[part];
             for (int i = 0; i < values.width; ++i)
-                d_levels[d_dimension + i] = {&values, reach(i ? values.y : values.x), values.lattice, costs};
+                d_levels[d_dimension + i] = {&values, reach(i ? values.y : values.x),
+                                             values.lattice, costs};
             costs += values.lattice ? 0 : values.size();
             d_dimension += values.width;
         }
@@ -248,7 +249,7 @@ private:
                 return;
             cost_so_far = IfThenElse(cost < best(), cost_so_far, all(infinity));
             const mask upward =
-                Or(lowest == all(0), And(highest < last, target + target > lowest + highest));
+                Or(lowest == all(0), And(highest<last, target + target> lowest + highest));
             index = IfThenElse(upward, highest + one, lowest - one);
             lowest = Min(lowest, index);
             highest = Max(highest, index);
@@ -267,7 +268,8 @@ private:
         const vec upper_weight = pair ? d_factor[triangle(upper, upper)] : all(0);
         for (int i = 0; i < size; ++i) {
             const vec error = all(values.x[i]) - centre;
-            const vec upper_error = MulAdd(coupling, all(values.x[i]), all(values.y[i]) - upper_centre);
+            const vec upper_error =
+                MulAdd(coupling, all(values.x[i]), all(values.y[i]) - upper_centre);
             const vec penalty = tilt(values, i, slopes() + row) + lifts()[row];
             costs[i] = MulAdd(upper_weight * upper_error, upper_error,
                               MulAdd(weight * error, error, cost_so_far + penalty));

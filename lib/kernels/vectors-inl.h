@@ -21,7 +21,10 @@ constexpr const char* instruction_set_name = HWY_TARGET == HWY_AVX3   ? "AVX-512
 HWY_INLINE vec all(float value) { return hn::Set(d, value); }
 HWY_INLINE bool none(mask condition) { return hn::AllFalse(d, condition); }
 HWY_INLINE vec clamp(vec value, vec low, vec high) { return Min(Max(value, low), high); }
-HWY_INLINE const float* floats(const sample* samples) { return reinterpret_cast<const float*>(samples); }
+HWY_INLINE const float* floats(const sample* samples)
+{
+    return reinterpret_cast<const float*>(samples);
+}
 HWY_INLINE float* floats(sample* samples) { return reinterpret_cast<float*>(samples); }
 
 template <class T = float, class Vector>

@@ -17,6 +17,7 @@ struct packet_state {
     //! (carriers, num_tx, num_rx) in the middle of the training, in the reader's scale.
     std::vector<sample> channel;
     double turn = 0, turn_variance = 0; //!< radians a symbol that the reader's tuning leaves
+    double coherence = 0;               //!< the share of the training's energy that repeats
     double snr = 0;                     //!< over the whole band, at the mean receive antenna
 };
 

@@ -64,7 +64,8 @@ const std::vector<uint8_t>& bit_coder::decode(const std::vector<float>& llrs, si
             d_combined[i - start] += llrs[d_places[i]] * (1 - 2 * d_flips[i]);
     d_result.resize(bits);
     if (!d_decoder) {
-        std::transform(d_combined.begin(), d_combined.end(), d_result.begin(), [](float llr) { return llr > 0; });
+        std::transform(d_combined.begin(), d_combined.end(), d_result.begin(),
+                       [](float llr) { return llr > 0; });
         return d_result;
     }
 
@@ -75,7 +76,8 @@ const std::vector<uint8_t>& bit_coder::decode(const std::vector<float>& llrs, si
     const float scale = std::isnormal(energy) ? rms / std::sqrt(energy / size) : 0;
     d_coded.assign(size, 0);
     if (scale > 0)
-        volk_32f_s32f_convert_8i(reinterpret_cast<int8_t*>(d_coded.data()), d_combined.data(), scale, size);
+        volk_32f_s32f_convert_8i(reinterpret_cast<int8_t*>(d_coded.data()), d_combined.data(),
+                                 scale, size);
     for (uint8_t& soft : d_coded)
         soft ^= 0x80;
     d_decoder->set_frame_size(bits);

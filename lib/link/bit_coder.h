@@ -12,7 +12,8 @@ namespace gr::stbc::link
 
 constexpr size_t crc_bytes = 4;
 
-//! Error correction, then repetition to fill the slots, interleaving and scrambling. One bit a byte.
+//! Error correction, then repetition to fill the slots, interleaving and scrambling. One bit a
+//! byte.
 class bit_coder
 {
 public:

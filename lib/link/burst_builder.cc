@@ -7,16 +7,20 @@ namespace gr::stbc::link
 {
 
 burst_builder::burst_builder(const waveform& layout, double amplitude)
-    : d_layout(layout), d_gain(float(amplitude / std::sqrt(layout.loudest * layout.frequencies.size()))),
+    : d_layout(layout),
+      d_gain(float(amplitude / std::sqrt(layout.loudest * layout.frequencies.size()))),
       d_header(layout), d_inverse(layout.fft_size), d_piece(layout.num_tx)
 {
-    require(amplitude > 0 && amplitude <= 1, "amplitude must be above 0 and at most 1, not ", amplitude);
+    require(amplitude > 0 && amplitude <= 1, "amplitude must be above 0 and at most 1, not ",
+            amplitude);
     std::fill_n(d_inverse.get_inbuf(), layout.fft_size, 0);
     for (int antenna = 0; antenna < layout.num_tx; ++antenna) {
         append_preamble(antenna);
         for (int symbol = 0; symbol < layout.training_symbols(); ++symbol) {
             for (size_t carrier = 0; carrier < layout.chirp.size(); ++carrier)
-                set_carrier(carrier, layout.chirp[carrier] * layout.beam(carrier, layout.training_step(symbol))[antenna]);
+                set_carrier(carrier,
+                            layout.chirp[carrier] *
+                                layout.beam(carrier, layout.training_step(symbol))[antenna]);
             append_transform(antenna, -layout.cp_len, layout.symbol_length());
         }
     }
@@ -41,7 +45,8 @@ void burst_builder::build_head(size_t bytes)
     for (int antenna = 0; antenna < d_layout.num_tx; ++antenna)
         for (size_t symbol = 0, slot = 0; symbol < waveform::header_symbols; ++symbol) {
             for (const int carrier : d_layout.data) {
-                set_carrier(carrier, sample(level(slot), level(slot + 1)) * d_layout.beam(carrier, symbol)[antenna]);
+                set_carrier(carrier, sample(level(slot), level(slot + 1)) *
+                                         d_layout.beam(carrier, symbol)[antenna]);
                 slot += 2;
             }
             append_with_pilots(antenna, symbol);
@@ -71,7 +76,8 @@ void burst_builder::set_carrier(int carrier, sample value)
 void burst_builder::append_with_pilots(int antenna, size_t symbol)
 {
     for (const int carrier : d_layout.pilots)
-        set_carrier(carrier, d_layout.pilot(carrier, symbol) * d_layout.beam(carrier, symbol)[antenna]);
+        set_carrier(carrier,
+                    d_layout.pilot(carrier, symbol) * d_layout.beam(carrier, symbol)[antenna]);
     append_transform(antenna, -d_layout.cp_len, d_layout.symbol_length());
 }
 
@@ -87,7 +93,8 @@ void burst_builder::append_transform(int antenna, int first, int count)
             period[n] *= ceiling / std::abs(period[n]);
     }
     for (int done = 0; done < count;) {
-        const int from = d_layout.bin(first + done), length = std::min(count - done, d_layout.fft_size - from);
+        const int from = d_layout.bin(first + done),
+                  length = std::min(count - done, d_layout.fft_size - from);
         d_piece[antenna].insert(d_piece[antenna].end(), period + from, period + from + length);
         done += length;
     }

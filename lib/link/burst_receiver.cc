@@ -35,7 +35,9 @@ burst_receiver::event burst_receiver::next()
     constexpr int64_t never = std::numeric_limits<int64_t>::max();
     for (;;) {
         const int64_t candidate_due =
-            d_candidates.empty() ? never : d_candidates.front() + d_layout.head_length() + d_layout.fft_size;
+            d_candidates.empty()
+                ? never
+                : d_candidates.front() + d_layout.head_length() + d_layout.fft_size;
         const int64_t symbol_due = d_symbols_left ? d_current->next_end() : never;
         if (std::min(candidate_due, symbol_due) > d_history.end())
             return event::starved;
@@ -70,7 +72,8 @@ bool burst_receiver::try_candidate(int64_t candidate)
         for (const int carrier : d_layout.data) {
             sample sum;
             for (size_t r = 0; r < num_rx; ++r)
-                sum += received[r * carriers + carrier] * std::conj(d_trial->beam_gain(carrier, symbol, r));
+                sum += received[r * carriers + carrier] *
+                       std::conj(d_trial->beam_gain(carrier, symbol, r));
             d_header_llrs.push_back(sum.real());
             d_header_llrs.push_back(sum.imag());
         }
@@ -79,11 +82,12 @@ bool burst_receiver::try_candidate(int64_t candidate)
         std::swap(d_current, d_trial);
         d_symbols_left = d_layout.blocks(d_header.bytes) * d_layout.block_length;
     }
-    return true;
+    // Data can pass for a faint preamble, since its pilots repeat and all antennas hear it alike.
+    return d_header.status != header::damaged || d_trial->packet.coherence > 0.4;
 }
 
-void burst_receiver::copy_codewords(size_t first, size_t count, sample* const* streams, size_t offset,
-                                    sample* channels) const
+void burst_receiver::copy_codewords(size_t first, size_t count, sample* const* streams,
+                                    size_t offset, sample* channels) const
 {
     const size_t carriers = d_layout.frequencies.size(), num_rx = d_history.antennas();
     const size_t length = d_layout.block_length, gains = d_layout.num_tx * num_rx;

@@ -12,7 +12,8 @@ delay_profile::delay_profile(const waveform& layout)
 {
     // Without a taper the edges of the band would spread each path over every delay.
     for (const int frequency : layout.frequencies)
-        d_taper.push_back(float(0.54 + 0.46 * std::cos(M_PI * frequency / layout.frequencies.back())));
+        d_taper.push_back(
+            float(0.54 + 0.46 * std::cos(M_PI * frequency / layout.frequencies.back())));
     const float energy = std::inner_product(d_taper.begin(), d_taper.end(), d_taper.begin(), 0.0f);
     for (float& value : d_taper)
         value /= std::sqrt(energy * layout.fft_size);
@@ -26,7 +27,8 @@ void delay_profile::measure(const std::vector<sample>& channel, double variance)
     for (size_t link = 0; link < links; ++link) {
         std::fill_n(bins, d_layout.fft_size, 0);
         for (size_t carrier = 0; carrier < carriers; ++carrier)
-            bins[d_layout.bin(d_layout.frequencies[carrier])] = d_taper[carrier] * channel[carrier * links + link];
+            bins[d_layout.bin(d_layout.frequencies[carrier])] =
+                d_taper[carrier] * channel[carrier * links + link];
         d_inverse.execute();
         for (int delay = 0; delay < d_layout.fft_size; ++delay)
             d_power[delay] += std::norm(precise(d_inverse.get_outbuf()[delay])) / links;

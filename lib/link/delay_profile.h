@@ -21,7 +21,8 @@ public:
     int window_shift() const;
     int strongest_delay() const;
 
-    //! A channel's power lies near its strongest path. A tone, taken for training, has it everywhere.
+    //! A channel's power lies near its strongest path. A tone, taken for training, has it
+    //! everywhere.
     bool is_compact() const;
 
     //! Wiener filtering across carriers, for the channel last measured.

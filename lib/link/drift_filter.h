@@ -33,12 +33,15 @@ struct drift_filter {
     {
         drift_filter ahead = *this;
         ahead.predict(1, wander);
-        const double determinant = ahead.value_variance * ahead.rate_variance - ahead.covariance * ahead.covariance;
+        const double determinant =
+            ahead.value_variance * ahead.rate_variance - ahead.covariance * ahead.covariance;
         if (!(determinant > 0))
             return;
         const double value_error = next.value - ahead.value, rate_error = next.rate - ahead.rate;
-        const double a = (ahead.rate_variance * value_error - ahead.covariance * rate_error) / determinant;
-        const double b = (ahead.value_variance * rate_error - ahead.covariance * value_error) / determinant;
+        const double a =
+            (ahead.rate_variance * value_error - ahead.covariance * rate_error) / determinant;
+        const double b =
+            (ahead.value_variance * rate_error - ahead.covariance * value_error) / determinant;
         value += value_variance * a + covariance * (a + b);
         rate += covariance * a + rate_variance * (a + b);
     }

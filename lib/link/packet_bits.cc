@@ -38,7 +38,8 @@ uint32_t crc32(const uint8_t* bytes, size_t count)
 uint32_t setup_of(const waveform& layout)
 {
     return crc16(uint32_t(layout.block_length - 1) << 24 | (layout.num_symbols - 1) << 16 |
-                 layout.bits_per_symbol << 8 | layout.fec) % (1 << setup_bits);
+                 layout.bits_per_symbol << 8 | layout.fec) %
+           (1 << setup_bits);
 }
 
 } // namespace

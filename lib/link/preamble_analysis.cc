@@ -28,7 +28,8 @@ pair_moments moments_of(const sample* early, int lag, int count, double sign)
     result.early_mean /= count;
     result.late_mean /= count;
     for (int n = 0; n < count; ++n) {
-        const precise a = precise(early[n]) - result.early_mean, b = precise(early[n + lag]) - result.late_mean;
+        const precise a = precise(early[n]) - result.early_mean,
+                      b = precise(early[n + lag]) - result.late_mean;
         result.covariance += b * std::conj(a);
         result.variances += std::norm(a) + std::norm(b);
     }
@@ -39,16 +40,17 @@ pair_moments moments_of(const sample* early, int lag, int count, double sign)
 
 } // namespace
 
-double fit_repetition(const waveform& layout, const sample_history& history, int64_t start, int from,
-                      int to, std::vector<antenna_front>& fronts)
+double fit_repetition(const waveform& layout, const sample_history& history, int64_t start,
+                      int from, int to, std::vector<antenna_front>& fronts)
 {
     const int lag = layout.fft_size / 2;
     std::array<pair_moments, 2> moments[limits::receive_antennas];
     precise pooled;
     for (int r = 0; r < history.antennas(); ++r) {
         for (const int part : {0, 1})
-            moments[r][part] = moments_of(history.at(r, start + part * layout.preamble_length() / 2 + from), lag,
-                                          to - from, part ? -1 : 1);
+            moments[r][part] =
+                moments_of(history.at(r, start + part * layout.preamble_length() / 2 + from), lag,
+                           to - from, part ? -1 : 1);
         fronts[r].power = (moments[r][0].variances + moments[r][1].variances) / 4;
         if (fronts[r].power > 0)
             pooled += (moments[r][0].covariance + moments[r][1].covariance) / fronts[r].power;
@@ -59,8 +61,10 @@ double fit_repetition(const waveform& layout, const sample_history& history, int
         const auto& [first, second] = moments[r];
         // late -+ turn * early is dc * (1 -+ turn) plus noise; one of the factors is always large.
         fronts[r].dc = (std::conj(1.0 - turn) * (first.late_mean - turn * first.early_mean) +
-                        std::conj(1.0 + turn) * (second.late_mean + turn * second.early_mean)) / 4.0;
-        const double signal = std::real((first.covariance + second.covariance) * std::conj(turn)) / 2;
+                        std::conj(1.0 + turn) * (second.late_mean + turn * second.early_mean)) /
+                       4.0;
+        const double signal =
+            std::real((first.covariance + second.covariance) * std::conj(turn)) / 2;
         const double noise = std::max(fronts[r].power - signal, 1e-6 * fronts[r].power);
         fronts[r].noise = noise > 1e-32 ? noise : 0;
     }
@@ -84,8 +88,10 @@ std::optional<double> tone_matcher::find_offset(symbol_reader& reader, int64_t s
         for (const int part : {0, 1}) {
             d_parts[part].assign(size, 0);
             for (const int window : {0, 1}) {
-                const int64_t position = start + part * d_layout.preamble_length() / 2 + size / 4 + window * size;
-                const sample *bins = reader.transform(r, position), factor = weight * reader.phase_at(position);
+                const int64_t position =
+                    start + part * d_layout.preamble_length() / 2 + size / 4 + window * size;
+                const sample *bins = reader.transform(r, position),
+                             factor = weight * reader.phase_at(position);
                 for (int bin = 0; bin < size; ++bin)
                     d_parts[part][bin] += factor * bins[bin];
             }
@@ -98,7 +104,8 @@ std::optional<double> tone_matcher::find_offset(symbol_reader& reader, int64_t s
 
     // Noise passes about once in e^4; the training then rejects it.
     const int widest = size / 32 * 2;
-    double best = (4 + std::log(widest + 1)) / d_layout.preamble.size() / std::sqrt(std::max(live, 1));
+    double best =
+        (4 + std::log(widest + 1)) / d_layout.preamble.size() / std::sqrt(std::max(live, 1));
     std::optional<double> offset;
     for (int shift = -widest; shift <= widest; shift += 2) {
         sample match;

@@ -14,8 +14,8 @@ namespace gr::stbc::link
  * samples into each part of a preamble at `start`. The signal cancels, which leaves each antenna's
  * DC and noise in `fronts`. Returns the carrier offset in cycles a sample, modulo two FFT bins.
  */
-double fit_repetition(const waveform& layout, const sample_history& history, int64_t start, int from,
-                      int to, std::vector<antenna_front>& fronts);
+double fit_repetition(const waveform& layout, const sample_history& history, int64_t start,
+                      int from, int to, std::vector<antenna_front>& fronts);
 
 //! Resolves the carrier offset's ambiguity, and tells a preamble from something that only repeats.
 class tone_matcher
@@ -23,7 +23,8 @@ class tone_matcher
 public:
     explicit tone_matcher(const waveform& layout);
 
-    //! The whole offset, given a reader tuned to fit_repetition()'s; nothing if this is no preamble.
+    //! The whole offset, given a reader tuned to fit_repetition()'s; nothing if this is no
+    //! preamble.
     std::optional<double> find_offset(symbol_reader& reader, int64_t start);
 
 private:

@@ -6,14 +6,16 @@ namespace gr::stbc::link
 
 // On noise the squared score is exponential with mean 1 / products: this passes once in e^14.
 preamble_detector::preamble_detector(const waveform& layout, int num_rx)
-    : d_cell(layout.fft_size / 4), d_threshold(14.0f / (2 * (part_cells - lag_cells) * (d_cell - 1))),
-      d_antennas(num_rx)
+    : d_cell(layout.fft_size / 4),
+      d_threshold(14.0f / (2 * (part_cells - lag_cells) * (d_cell - 1))), d_antennas(num_rx)
 {
 }
 
 sample preamble_detector::antenna_score(antenna_state& state, const sample* samples) const
 {
-    const auto ago = [&](auto& ring, int cells) -> auto& { return ring[(d_cells - cells) % kept_cells]; };
+    const auto ago = [&](auto& ring, int cells) -> auto& {
+        return ring[(d_cells - cells) % kept_cells];
+    };
     const auto* now = reinterpret_cast<const float*>(samples);
     const auto* before = reinterpret_cast<const float*>(samples - lag_cells * d_cell);
     cell& latest = ago(state.cells, 0);
@@ -35,13 +37,15 @@ sample preamble_detector::antenna_score(antenna_state& state, const sample* samp
             imag[j] += value * (before[i + (j ^ 1)] - mean_before[(j ^ 1) % 2]);
         }
     latest.energy = energy[0] + energy[1] + energy[2] + energy[3];
-    latest.correlation = {real[0] + real[1] + real[2] + real[3], imag[1] - imag[0] + imag[3] - imag[2]};
+    latest.correlation = {real[0] + real[1] + real[2] + real[3],
+                          imag[1] - imag[0] + imag[3] - imag[2]};
 
     // Summed afresh: a running sum would never forget the rounding of one huge sample.
     part second;
     for (int cells = 0; cells < part_cells - lag_cells; ++cells) {
         second.correlation += ago(state.cells, cells).correlation;
-        second.energy += ago(state.cells, cells).energy + ago(state.cells, cells + lag_cells).energy;
+        second.energy +=
+            ago(state.cells, cells).energy + ago(state.cells, cells + lag_cells).energy;
     }
     ago(state.parts, 0) = second;
     const part& first = ago(state.parts, part_cells);

@@ -38,7 +38,8 @@ public:
             if (full)
                 std::copy_n(stream + d_size - d_kept, d_kept, stream);
             const auto* from = reinterpret_cast<const float*>(in[r] + offset);
-            std::transform(from, from + 2 * count, reinterpret_cast<float*>(stream + (full ? d_kept : d_size)),
+            std::transform(from, from + 2 * count,
+                           reinterpret_cast<float*>(stream + (full ? d_kept : d_size)),
                            [](float part) { return std::abs(part) < 1e12f ? part : 0; });
         }
         d_size = (full ? d_kept : d_size) + count;

@@ -50,7 +50,8 @@ void symbol_reader::read(int64_t position, sample* carriers)
     for (int r = 0; r < d_history.antennas(); ++r) {
         const sample *bins = transform(r, position), factor = phase * whitening(r);
         for (const sample* side : {bins + d_layout.fft_size - edge, bins + 1})
-            carriers = std::transform(side, side + edge, carriers, [factor](const sample& bin) { return bin * factor; });
+            carriers = std::transform(side, side + edge, carriers,
+                                      [factor](const sample& bin) { return bin * factor; });
     }
 }
 

@@ -28,7 +28,8 @@ public:
     void read_symbol();
     size_t symbols_waiting() const { return d_steps.size(); }
 
-    //! Corrects the waiting symbols, with hindsight, and returns them as (symbols, num_rx, carriers).
+    //! Corrects the waiting symbols, with hindsight, and returns them as (symbols, num_rx,
+    //! carriers).
     const sample* correct();
 
     //! What receive antenna r gets when the value 1 is sent on a carrier's beam.

@@ -15,7 +15,8 @@ double entry_power(const code& code, const std::vector<sample>& points, int time
 {
     double power = 0;
     for (int k = 0; k < code.num_symbols(); ++k) {
-        const auto real = code.weight(2 * k, time, antenna), imag = code.weight(2 * k + 1, time, antenna);
+        const auto real = code.weight(2 * k, time, antenna),
+                   imag = code.weight(2 * k + 1, time, antenna);
         for (const std::complex<double> point : points)
             power += std::norm(point.real() * real + point.imag() * imag) / points.size();
     }
@@ -53,15 +54,19 @@ waveform::waveform(const packet_format& format) : fft_size(format.fft_size), fec
     }
     for (int index = 0; index < beams; ++index)
         for (int antenna = 0; antenna < num_tx; ++antenna)
-            d_beams.emplace_back(std::polar(std::sqrt(power / num_tx), 2 * M_PI * index * antenna / beams));
+            d_beams.emplace_back(
+                std::polar(std::sqrt(power / num_tx), 2 * M_PI * index * antenna / beams));
 
     // Each tone has one antenna, so no phases between antennas can cancel the preamble.
     sequence phases(1);
     const double amplitude = std::sqrt(power * 2 * edge / (edge - 1));
-    const auto next_value = [&] { return sample(std::polar(amplitude, M_PI * phases.below(256) / 128)); };
+    const auto next_value = [&] {
+        return sample(std::polar(amplitude, M_PI * phases.below(256) / 128));
+    };
     for (int frequency = -edge; frequency < edge; frequency += 2)
         if (frequency != 0)
-            preamble.push_back({frequency, int(preamble.size()) % num_tx, {next_value(), next_value()}});
+            preamble.push_back(
+                {frequency, int(preamble.size()) % num_tx, {next_value(), next_value()}});
 
     sequence signs(2);
     for (int symbol = 0; symbol < 127; ++symbol)
@@ -70,7 +75,8 @@ waveform::waveform(const packet_format& format) : fft_size(format.fft_size), fec
 
 size_t waveform::blocks(size_t bytes) const
 {
-    return (bit_coder::coded_size(8 * (bytes + crc_bytes), fec) + bits_per_block() - 1) / bits_per_block();
+    return (bit_coder::coded_size(8 * (bytes + crc_bytes), fec) + bits_per_block() - 1) /
+           bits_per_block();
 }
 
 } // namespace gr::stbc::link

@@ -10,7 +10,8 @@ namespace gr::stbc::link
 
 using sample = std::complex<float>;
 
-//! The one pseudo-random sequence of the waveform: a linear congruence, of which high bits are used.
+//! The one pseudo-random sequence of the waveform: a linear congruence, of which high bits are
+//! used.
 class sequence
 {
 public:
@@ -22,7 +23,8 @@ private:
     uint32_t d_state;
 };
 
-//! Where everything stands in a burst, and the known signals. docs/waveform.md is the specification.
+//! Where everything stands in a burst, and the known signals. docs/waveform.md is the
+//! specification.
 struct waveform {
     static constexpr int version = 1;
     static constexpr int header_symbols = 4;
@@ -35,7 +37,10 @@ struct waveform {
     int preamble_length() const { return preamble_halves * fft_size; }
     int training_symbols() const { return 2 * beams; }
     //! Samples before the data.
-    int head_length() const { return preamble_length() + (training_symbols() + header_symbols) * symbol_length(); }
+    int head_length() const
+    {
+        return preamble_length() + (training_symbols() + header_symbols) * symbol_length();
+    }
     int bin(int frequency) const { return (frequency + fft_size) & (fft_size - 1); }
 
     //! A block is block_length OFDM symbols, with one codeword on each data carrier.
@@ -43,13 +48,22 @@ struct waveform {
     size_t blocks(size_t bytes) const;
 
     //! The second half of the training mirrors the first.
-    int training_step(int symbol) const { return std::min(symbol, training_symbols() - 1 - symbol); }
+    int training_step(int symbol) const
+    {
+        return std::min(symbol, training_symbols() - 1 - symbol);
+    }
 
     //! The antennas' gains when they send one value together. They cycle through orthogonal beams.
-    const sample* beam(int carrier, int step) const { return &d_beams[(carrier + step) % beams * num_tx]; }
+    const sample* beam(int carrier, int step) const
+    {
+        return &d_beams[(carrier + step) % beams * num_tx];
+    }
 
     //! `symbol` counts from the header's first.
-    sample pilot(int carrier, size_t symbol) const { return d_pilot_signs[symbol % d_pilot_signs.size()] * chirp[carrier]; }
+    sample pilot(int carrier, size_t symbol) const
+    {
+        return d_pilot_signs[symbol % d_pilot_signs.size()] * chirp[carrier];
+    }
 
     struct preamble_tone {
         int frequency; //!< in the first part; the second part's is one higher
@@ -60,9 +74,9 @@ struct waveform {
     int fft_size, cp_len, num_tx, block_length, num_symbols, bits_per_symbol;
     bool fec;
     int beams;
-    double power;        //!< of all antennas together, on any carrier
-    double loudest;      //!< the greatest mean power of one entry of a codeword
-    std::vector<int> frequencies; //!< of the carriers, in bins from the centre
+    double power;                  //!< of all antennas together, on any carrier
+    double loudest;                //!< the greatest mean power of one entry of a codeword
+    std::vector<int> frequencies;  //!< of the carriers, in bins from the centre
     std::vector<int> data, pilots; //!< carriers
     std::vector<sample> chirp;     //!< the training's value on each carrier
     std::vector<preamble_tone> preamble;

@@ -37,7 +37,9 @@ def decode(
     >>> decode(code, qpsk, encode(code, [[1 + 1j, -1 + 1j]]) @ h, h).tolist()
     [[3, 1]]
     """
-    return _warned(*_native.decode(code, constellation, numeric_array("y", y), numeric_array("h", h)))
+    return _warned(
+        *_native.decode(code, constellation, numeric_array("y", y), numeric_array("h", h))
+    )
 
 
 def soft_decode(
@@ -60,7 +62,9 @@ def soft_decode(
     [[2.0]]
     """
     y, h = numeric_array("y", y), numeric_array("h", h)
-    return _warned(*_native.soft_decode(code, constellation, y, h, noise_variance, scale, clip or 0))
+    return _warned(
+        *_native.soft_decode(code, constellation, y, h, noise_variance, scale, clip or 0)
+    )
 
 
 def instruction_set() -> str:

@@ -23,7 +23,9 @@ def qam(order: int) -> Constellation:
     bits = _bits("qam", order, range(2, 9))
     in_phase, quadrature = _gray_levels(bits - bits // 2), _gray_levels(bits // 2)
     points = (in_phase[:, None] + 1j * quadrature).ravel()
-    return constellation_of(points / np.sqrt(np.mean(abs(points) ** 2)), symmetry=2 if bits % 2 else 4)
+    return constellation_of(
+        points / np.sqrt(np.mean(abs(points) ** 2)), symmetry=2 if bits % 2 else 4
+    )
 
 
 def psk(order: int) -> Constellation:
@@ -50,7 +52,9 @@ def named_constellation(name: str) -> Constellation:
     plain = {"bpsk": "2psk", "qpsk": "4psk"}.get(plain, plain)
     if match := re.fullmatch(r"([0-9]{1,4})(qam|psk)|(qam|psk)([0-9]{1,4})", plain):
         return (qam if "qam" in plain else psk)(int(match[1] or match[4]))
-    raise ValueError(f"no constellation is named {name!r}; use bpsk, qpsk, 8psk, 16psk or 4qam to 256qam")
+    raise ValueError(
+        f"no constellation is named {name!r}; use bpsk, qpsk, 8psk, 16psk or 4qam to 256qam"
+    )
 
 
 def constellation_name(constellation: Constellation) -> str | None:

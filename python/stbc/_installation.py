@@ -30,13 +30,21 @@ def findings() -> Iterator[Finding]:
     yield Finding("gr-stbc", f"{_native.__version__} in {_PACKAGE}")
     yield _gnuradio_version()
     yield Finding("NumPy", np.__version__)
-    yield Finding("instruction set", f"{_native.instruction_set()} (of {', '.join(_native.instruction_sets())})")
+    yield Finding(
+        "instruction set",
+        f"{_native.instruction_set()} (of {', '.join(_native.instruction_sets())})",
+    )
     yield _self_test()
     yield from _companion()
     python = shutil.which("python3") or "python3"
     cure = f"run the scripts that grcc writes with {companion_python() or 'the Python of GNU Radio'}, not by their first line"
     works = _imports_stbc(python)
-    yield Finding("python3 on PATH", f"{python} {'imports' if works else 'cannot import'} gr-stbc", "" if works else cure, False)
+    yield Finding(
+        "python3 on PATH",
+        f"{python} {'imports' if works else 'cannot import'} gr-stbc",
+        "" if works else cure,
+        False,
+    )
     for module, purpose, how in (
         ("matplotlib", "plots", "install your distribution's python3-matplotlib"),
         ("scipy", ".mat files", "install your distribution's python3-scipy"),
@@ -44,7 +52,9 @@ def findings() -> Iterator[Finding]:
         ("distributed", "--scheduler", f"pip install 'dask[distributed]' numpy=={np.__version__}"),
     ):
         found = importlib.util.find_spec(module) is not None
-        yield Finding(module, f"{'found' if found else 'missing'}, for {purpose}", "" if found else how, False)
+        yield Finding(
+            module, f"{'found' if found else 'missing'}, for {purpose}", "" if found else how, False
+        )
 
 
 def companion_python() -> str | None:
@@ -62,11 +72,17 @@ def link_into_companion(undo: bool) -> list[Path]:
     python = companion_python()
     if python is None:
         raise ValueError("there is no grcc on PATH, so Companion is not installed")
-    site = subprocess.run([python, "-m", "site", "--user-site"], capture_output=True, text=True, check=False)
+    site = subprocess.run(
+        [python, "-m", "site", "--user-site"], capture_output=True, text=True, check=False
+    )
     if site.returncode:
-        raise ValueError(f"{python} ignores the user's packages; put {_PACKAGE.parents[1]} on PYTHONPATH")
+        raise ValueError(
+            f"{python} ignores the user's packages; put {_PACKAGE.parents[1]} on PYTHONPATH"
+        )
     folder = Path(_companion_config().hier_block_lib_dir)
-    links = {folder / source.name: source for source in sorted((_PACKAGE / "grc").glob("*.block.yml"))}
+    links = {
+        folder / source.name: source for source in sorted((_PACKAGE / "grc").glob("*.block.yml"))
+    }
     links[Path(site.stdout.strip()) / "gnuradio/stbc"] = _PACKAGE
     # After pip install --user the package is there already.
     links = {link: source for link, source in links.items() if link != source}
@@ -90,7 +106,9 @@ def _companion_config() -> Any:
 def _gnuradio_version() -> Finding:
     built = _native.GNURADIO_VERSION
     same = gr.version().lstrip("v").split(".")[:3] == built.split(".")[:3]
-    return Finding("GNU Radio", f"{gr.version()} (built against {built})", "" if same else "rebuild gr-stbc")
+    return Finding(
+        "GNU Radio", f"{gr.version()} (built against {built})", "" if same else "rebuild gr-stbc"
+    )
 
 
 def _companion() -> Iterator[Finding]:
@@ -100,16 +118,27 @@ def _companion() -> Iterator[Finding]:
         return
     folders = [Path(folder) for folder in _companion_config().block_paths]
     yield Finding("Companion's block path", os.pathsep.join(map(str, folders)))
-    seen = any(file.exists() for folder in folders for file in folder.rglob("stbc_encoder.block.yml"))
+    seen = any(
+        file.exists() for folder in folders for file in folder.rglob("stbc_encoder.block.yml")
+    )
     state = "found" if seen else 'not on that path; grcc would say "Port is not connected"'
     yield Finding("STBC blocks", state, "" if seen else "run gr_stbc setup-grc")
     works = _imports_stbc(python)
-    yield Finding("Companion's Python", f"{python} {'imports' if works else 'cannot import'} gr-stbc", "" if works else "run gr_stbc setup-grc")
+    yield Finding(
+        "Companion's Python",
+        f"{python} {'imports' if works else 'cannot import'} gr-stbc",
+        "" if works else "run gr_stbc setup-grc",
+    )
 
 
 def _imports_stbc(python: str) -> bool:
     try:
-        return not subprocess.run([python, "-c", "from gnuradio import stbc"], capture_output=True, timeout=60, check=False).returncode
+        return not subprocess.run(
+            [python, "-c", "from gnuradio import stbc"],
+            capture_output=True,
+            timeout=60,
+            check=False,
+        ).returncode
     except (OSError, subprocess.TimeoutExpired):
         return False
 
@@ -117,7 +146,11 @@ def _imports_stbc(python: str) -> bool:
 def _self_test() -> Finding:
     code, points = cuw_code(8, 2), qam(16)
     sent = np.random.default_rng(0).integers(16, size=8000).tolist()
-    encoder, channel, decoder = _native.encoder(code), _native.fading_channel(8, 2, 40, 64), _native.decoder(code, points, 2)
+    encoder, channel, decoder = (
+        _native.encoder(code),
+        _native.fading_channel(8, 2, 40, 64),
+        _native.decoder(code, points, 2),
+    )
     graph, sink = gr.top_block(), blocks.vector_sink_b()
     graph.connect(blocks.vector_source_b(sent), digital.constellation_encoder_bc(points), encoder)
     for first, second, ports in ((encoder, channel, 8), (channel, decoder, 2), (decoder, sink, 1)):
@@ -126,4 +159,8 @@ def _self_test() -> Finding:
     graph.run()
     right = sum(a == b for a, b in zip(sent, sink.data(), strict=False))
     state = f"{right} of {len(sent)} symbols through an 8x2 link"
-    return Finding("self-test", state, "" if right == len(sent) else "rebuild gr-stbc from a clean build folder")
+    return Finding(
+        "self-test",
+        state,
+        "" if right == len(sent) else "rebuild gr-stbc from a clean build folder",
+    )

@@ -1,7 +1,7 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 __version__: str
 GNURADIO_VERSION: str
@@ -13,7 +13,7 @@ MAX_WEIGHT_ENTRIES: int
 MAX_PACKET_BYTES: int
 
 class Code:
-    def __init__(self, weights: ArrayLike, name: str = ...) -> None: ...
+    def __init__(self, weights: NDArray[Any], name: str = ...) -> None: ...
     @property
     def num_tx(self) -> int: ...
     @property

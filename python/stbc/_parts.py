@@ -20,13 +20,17 @@ class Parts:
         if not 2 <= len(points) <= MAX_POINTS or not np.isfinite(points).all():
             raise ValueError(f"the constellation needs from 2 to {MAX_POINTS} finite points")
         if labelled and len(points).bit_count() != 1:
-            raise ValueError(f"to carry bits a constellation needs 2, 4, 8, ... points, not {len(points)}")
+            raise ValueError(
+                f"to carry bits a constellation needs 2, 4, 8, ... points, not {len(points)}"
+            )
         self.bits_per_symbol = (len(points) - 1).bit_length()
 
         axes = [_ranks(values, abs(points).max()) for values in (points.real, points.imag)]
         rows, columns = (axis.max() + 1 for axis in axes)
         grid = sorted(axes[0] * columns + axes[1]) == list(range(rows * columns))
-        bits_split = all(any(set(a[ones]).isdisjoint(a[~ones]) for a in axes) for ones in self.bit_masks())
+        bits_split = all(
+            any(set(a[ones]).isdisjoint(a[~ones]) for a in axes) for ones in self.bit_masks()
+        )
         self._indices = axes if grid and (bits_split or not labelled) else [np.arange(len(points))]
         self.per_symbol = len(self._indices)
 
@@ -49,10 +53,14 @@ class Parts:
 
     def bit_distances(self, part: int) -> NDArray[np.intp]:
         """(values, values): the bits that change between two values. Needs `labelled`."""
-        others = sum(indices for indices in self._indices if indices is not self.value_of_point(part))
+        others = sum(
+            indices for indices in self._indices if indices is not self.value_of_point(part)
+        )
         labels = np.flatnonzero(np.broadcast_to(others, len(self.points)) == 0)
         labels = labels[np.argsort(self.value_of_point(part)[labels])].astype(np.uint8)
-        return np.asarray(np.unpackbits((labels[:, None] ^ labels)[..., None], axis=2).sum(axis=2), np.intp)
+        return np.asarray(
+            np.unpackbits((labels[:, None] ^ labels)[..., None], axis=2).sum(axis=2), np.intp
+        )
 
     def bits_in(self, parts: list[int]) -> float:
         return float(sum(np.log2(len(self._examples(part))) for part in parts))

@@ -8,7 +8,9 @@ from support import gaussian, outputs, run_blocks, tag, tag_list
 
 def gains(num_tx, num_rx, count, coherence=1, **options):
     channel = stbc.fading_channel(num_tx, num_rx, np.inf, coherence, 3, "stream", **options)
-    return outputs(channel, np.zeros((num_tx, count * coherence)))[-1].reshape(count, num_tx, num_rx)
+    return outputs(channel, np.zeros((num_tx, count * coherence)))[-1].reshape(
+        count, num_tx, num_rx
+    )
 
 
 def covariance(h):
@@ -18,7 +20,9 @@ def covariance(h):
 
 @pytest.mark.parametrize("coherence", [1, 3, 8, 13, 5000])
 @pytest.mark.parametrize(("num_tx", "num_rx"), [(1, 1), (3, 2), (9, 11)])
-def test_the_output_is_the_input_times_the_reported_channel(num_tx, num_rx, coherence, instruction_set):
+def test_the_output_is_the_input_times_the_reported_channel(
+    num_tx, num_rx, coherence, instruction_set
+):
     x = gaussian(np.random.default_rng(0), num_tx, 1001)
     *y, h = outputs(stbc.fading_channel(num_tx, num_rx, np.inf, coherence, csi="stream"), x)
     h = h.reshape(-(-1001 // coherence), num_tx, num_rx)
@@ -29,12 +33,17 @@ def test_the_output_is_the_input_times_the_reported_channel(num_tx, num_rx, cohe
 
 
 @pytest.mark.parametrize("coherence", [1, 5, 20])
-@pytest.mark.parametrize("options", [{}, {"doppler": 0.003, "k_factor": 2, "tx_correlation": 0.5j}, {"tap_powers": [1, 0, 2]}])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"doppler": 0.003, "k_factor": 2, "tx_correlation": 0.5j}, {"tap_powers": [1, 0, 2]}],
+)
 def test_the_seed_alone_decides_the_output(coherence, options, instruction_set):
     x = gaussian(np.random.default_rng(0), 3, 3000)
 
     def run(seed, chunk):
-        return outputs(stbc.fading_channel(3, 2, 10, coherence, seed, "none", **options), x, chunk=chunk)
+        return outputs(
+            stbc.fading_channel(3, 2, 10, coherence, seed, "none", **options), x, chunk=chunk
+        )
 
     whole = run(1, None)
     assert np.shape(whole) == (2, 3000)
@@ -51,9 +60,13 @@ def test_blocks_are_independent_rayleigh():
 
 
 def test_noise_is_white_and_gaussian_far_into_the_tails():
-    noise = np.array(outputs(stbc.fading_channel(1, 4, 7, 10**9, csi="none"), [np.zeros(1_000_000)]))
+    noise = np.array(
+        outputs(stbc.fading_channel(1, 4, 7, 10**9, csi="none"), [np.zeros(1_000_000)])
+    )
     noise /= 10 ** (-7 / 20)
-    assert np.allclose(covariance(np.vstack([noise[:, 1:], noise[:, :-1]]).T), np.eye(8), atol=0.005)
+    assert np.allclose(
+        covariance(np.vstack([noise[:, 1:], noise[:, :-1]]).T), np.eye(8), atol=0.005
+    )
     parts = abs(noise.ravel().view(float)) * 2**0.5
     for deviations in (1, 2, 3, 4, 4.5):
         expected = 2 * stats.norm.sf(deviations) * parts.size
@@ -97,7 +110,9 @@ def test_multipath_taps_have_their_delays_and_powers():
     impulses = np.tile(np.eye(8)[0], 20_000)
     channel = stbc.fading_channel(2, 1, np.inf, 8, csi="none", tap_powers=[4, 0, 3, 1])
     (y,) = outputs(channel, [0 * impulses, impulses])
-    assert np.allclose(covariance(y.reshape(-1, 8)), np.diag([4, 0, 3, 1, 0, 0, 0, 0]) / 8, atol=0.012)
+    assert np.allclose(
+        covariance(y.reshape(-1, 8)), np.diag([4, 0, 3, 1, 0, 0, 0, 0]) / 8, atol=0.012
+    )
 
 
 def test_tags_reach_every_output_once_even_with_multipath():
@@ -107,7 +122,11 @@ def test_tags_reach_every_output_once_even_with_multipath():
 
 
 def test_the_snr_can_change_while_it_runs():
-    channel, probe, graph = stbc.fading_channel(1, 1, np.inf, 8, csi="none"), blocks.probe_signal_vc(4096), gr.top_block()
+    channel, probe, graph = (
+        stbc.fading_channel(1, 1, np.inf, 8, csi="none"),
+        blocks.probe_signal_vc(4096),
+        gr.top_block(),
+    )
     graph.connect(blocks.null_source(8), channel, blocks.stream_to_vector(8, 4096), probe)
     graph.start()
     assert not np.any(probe.level())

@@ -8,14 +8,20 @@ CODE, POINTS = stbc.cuw_code(8, 2), stbc.qam(4)
 
 
 def framed(sent, period, **options):
-    chain = [digital.constellation_encoder_bc(POINTS), stbc.encoder(CODE), stbc.pilot_inserter(8, period, **options)]
+    chain = [
+        digital.constellation_encoder_bc(POINTS),
+        stbc.encoder(CODE),
+        stbc.pilot_inserter(8, period, **options),
+    ]
     return np.transpose(outputs(chain, [sent]))
 
 
 @pytest.mark.parametrize("chunk", [None, 5])
 def test_pilots_are_orthogonal_and_data_and_tags_keep_their_places(chunk):
     x = gaussian(np.random.default_rng(0), 3, 25)
-    sinks = run_blocks(stbc.pilot_inserter(3, 10, 7), x, [tag(0, "mark", 0), tag(13, "mark", 13)], chunk)
+    sinks = run_blocks(
+        stbc.pilot_inserter(3, 10, 7), x, [tag(0, "mark", 0), tag(13, "mark", 13)], chunk
+    )
     y = np.array([sink.data() for sink in sinks])
     assert np.array_equal(y[:, np.arange(46) % 17 >= 7], x)
     assert np.allclose(y[:, 34:41] @ y[:, :7].conj().T, np.eye(3) * 7 / 3, atol=1e-6)
@@ -32,9 +38,15 @@ def test_pilots_are_orthogonal_and_data_and_tags_keep_their_places(chunk):
 
 
 def test_the_noise_estimate_is_unbiased():
-    chain = [stbc.pilot_inserter(4, 4, 6), stbc.fading_channel(4, 2, 13, 10, csi="none"), stbc.channel_estimator(4, 2, 4, 6)]
+    chain = [
+        stbc.pilot_inserter(4, 4, 6),
+        stbc.fading_channel(4, 2, 13, 10, csi="none"),
+        stbc.channel_estimator(4, 2, 4, 6),
+    ]
     tags = tag_list(run_blocks(chain, np.ones((4, 12_000)))[0])
-    assert np.mean([value for _, key, value in tags if key == "noise_variance"]) == pytest.approx(10**-1.3, rel=0.03)
+    assert np.mean([value for _, key, value in tags if key == "noise_variance"]) == pytest.approx(
+        10**-1.3, rel=0.03
+    )
 
 
 def test_the_default_pilots_cost_under_one_decibel_at_8x2():
@@ -43,9 +55,20 @@ def test_the_default_pilots_cost_under_one_decibel_at_8x2():
 
     def estimated(snr_db, decoder):
         channel = stbc.fading_channel(8, 2, snr_db, 128, csi="none")
-        return outputs([*sender(), stbc.pilot_inserter(8, 64), channel, stbc.channel_estimator(8, 2, 64), decoder], [sent])[0]
+        return outputs(
+            [
+                *sender(),
+                stbc.pilot_inserter(8, 64),
+                channel,
+                stbc.channel_estimator(8, 2, 64),
+                decoder,
+            ],
+            [sent],
+        )[0]
 
-    (known,) = outputs([*sender(), stbc.fading_channel(8, 2, 7, 64), stbc.decoder(CODE, POINTS, 2)], [sent])
+    (known,) = outputs(
+        [*sender(), stbc.fading_channel(8, 2, 7, 64), stbc.decoder(CODE, POINTS, 2)], [sent]
+    )
     decided = estimated(8, stbc.decoder(CODE, POINTS, 2))
     assert 1000 < bit_errors(decided, sent) < bit_errors(known, sent)
 

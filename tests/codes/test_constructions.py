@@ -56,14 +56,17 @@ def test_every_cuw_code_has_its_rate_groups_and_power(num_tx):
         assert power(code) == pytest.approx(1)
 
 
-@pytest.mark.parametrize(("num_tx", "group_size"), [(2, 1), (4, 2), (8, 3), (16, 4), (16, 7), (32, 8), (64, 2)])
+@pytest.mark.parametrize(
+    ("num_tx", "group_size"), [(2, 1), (4, 2), (8, 3), (16, 4), (16, 7), (32, 8), (64, 2)]
+)
 def test_the_construction_meets_the_papers_conditions(num_tx, group_size):
     assert stbc.check_theorem1(stbc.cuw_code(num_tx, group_size, "none"))
     assert stbc.check_lemma2(stbc.cuw_code(num_tx, group_size))
 
 
 @pytest.mark.parametrize(
-    ("num_tx", "group_size"), [(2, 1), (3, 2), (5, 1), (6, 4), (8, 2), (8, 3), (12, 5), (16, 8), (33, 2)]
+    ("num_tx", "group_size"),
+    [(2, 1), (3, 2), (5, 1), (6, 4), (8, 2), (8, 3), (12, 5), (16, 8), (33, 2)],
 )
 def test_the_rotation_gives_full_diversity(num_tx, group_size):
     assert diversity(stbc.cuw_code(num_tx, group_size), 3 if group_size < 3 else 1) == num_tx
@@ -73,12 +76,16 @@ def test_without_it_eight_antennas_have_diversity_two():
     assert diversity(stbc.cuw_code(8, 2, "none")) == 2
 
 
-@pytest.mark.parametrize(("size", "distance"), [(2, 0.668740), (4, 0.438993), (8, 0.293826), (16, 0.193614)])
+@pytest.mark.parametrize(
+    ("size", "distance"), [(2, 0.668740), (4, 0.438993), (8, 0.293826), (16, 0.193614)]
+)
 def test_product_distances(size, distance):
     rotation = full_diversity_rotation(size)
     steps = np.vstack([np.eye(size), differences(size, 1)])
     assert np.allclose(rotation @ rotation.T, np.eye(size))
-    assert abs(steps @ rotation.T).prod(axis=1).min() ** (1 / size) == pytest.approx(distance, abs=1e-6)
+    assert abs(steps @ rotation.T).prod(axis=1).min() ** (1 / size) == pytest.approx(
+        distance, abs=1e-6
+    )
 
 
 def test_all_groups_share_one_gram_matrix_that_the_rotation_diagonalises():
@@ -97,7 +104,9 @@ def test_the_default_weights_never_change():
     for line in lines:
         function, *arguments, expected = line.split()
         weights = getattr(stbc, function)(*map(int, arguments)).weights.ravel()
-        assert weights @ np.cos(np.arange(weights.size) ** 1.5) == pytest.approx(complex(expected), abs=1e-6)
+        assert weights @ np.cos(np.arange(weights.size) ** 1.5) == pytest.approx(
+            complex(expected), abs=1e-6
+        )
 
 
 def test_a_rotation_of_ones_own_is_used():

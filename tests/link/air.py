@@ -50,7 +50,12 @@ class Reception:
         self.metadata.append(metadata)
 
     def values(self, key):
-        return np.array([pmt.to_python(pmt.dict_ref(found, pmt.intern(key), pmt.PMT_NIL)) for found in self.metadata])
+        return np.array(
+            [
+                pmt.to_python(pmt.dict_ref(found, pmt.intern(key), pmt.PMT_NIL))
+                for found in self.metadata
+            ]
+        )
 
 
 def received(samples, code=CODE, points=QPSK, chunk=None, before=None, **options):
@@ -66,7 +71,10 @@ def received(samples, code=CODE, points=QPSK, chunk=None, before=None, **options
 def faded(samples, num_rx=1, delays=(0,), seed=0):
     """Through equal paths, scaled to a power of 1 during the first burst's head."""
     rng = np.random.default_rng(seed)
-    paths = [np.roll(samples, delay, axis=0) @ gaussian(rng, samples.shape[1], num_rx) for delay in delays]
+    paths = [
+        np.roll(samples, delay, axis=0) @ gaussian(rng, samples.shape[1], num_rx)
+        for delay in delays
+    ]
     return sum(paths) / np.sqrt(np.mean(abs(sum(paths)[:900]) ** 2))
 
 

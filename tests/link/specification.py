@@ -29,7 +29,9 @@ def crc16(word):
 def protect(bits, fec):
     if not fec:
         return bits
-    return np.transpose([np.convolve(bits, bits_of(taps, 7)[::-1]) % 2 for taps in (109, 79)]).ravel()
+    return np.transpose(
+        [np.convolve(bits, bits_of(taps, 7)[::-1]) % 2 for taps in (109, 79)]
+    ).ravel()
 
 
 def spread(coded, count):
@@ -43,7 +45,10 @@ def spread(coded, count):
 
 
 def header_fields(code, width, fec, length, version=1):
-    setup = crc16((code.block_length - 1) << 24 | (code.num_symbols - 1) << 16 | width << 8 | fec) % 1024
+    setup = (
+        crc16((code.block_length - 1) << 24 | (code.num_symbols - 1) << 16 | width << 8 | fec)
+        % 1024
+    )
     return version << 22 | length << 10 | setup
 
 
@@ -53,35 +58,65 @@ def burst(code, points, payload, size=64, prefix=16, fec=True, fields=None, chec
     width, beams, carrier = len(points).bit_length() - 1, max(2, num_tx), np.arange(2 * edge)
     is_pilot, chirp = carrier % 13 == 6, np.exp(1j * np.pi * carrier**2 / len(carrier))
     data_count = np.sum(~is_pilot)
-    entries = np.einsum("pi,kita->pkta", points[:, None].view(float), code.weights.reshape(-1, 2, code.block_length, num_tx))
+    entries = np.einsum(
+        "pi,kita->pkta",
+        points[:, None].view(float),
+        code.weights.reshape(-1, 2, code.block_length, num_tx),
+    )
     entry_power = np.mean(abs(entries) ** 2, axis=0).sum(axis=0)
     power = entry_power.sum() / code.block_length
 
     def beamed(values, step):
-        return values[:, None] * np.exp(2j * np.pi * np.outer(carrier + step, np.arange(num_tx)) / beams) * (power / num_tx) ** 0.5
+        return (
+            values[:, None]
+            * np.exp(2j * np.pi * np.outer(carrier + step, np.arange(num_tx)) / beams)
+            * (power / num_tx) ** 0.5
+        )
 
     def samples(frequencies, values, times):
         return np.exp(2j * np.pi * np.outer(times, frequencies) / size) @ values
 
     tones, phases = np.array([f for f in range(-edge, edge, 2) if f]), draws(1)
-    values = np.exp(1j * np.pi * np.reshape([phases(256) for _ in range(2 * len(tones))], (-1, 2)) / 128)
+    values = np.exp(
+        1j * np.pi * np.reshape([phases(256) for _ in range(2 * len(tones))], (-1, 2)) / 128
+    )
     combs = np.eye(num_tx)[np.arange(len(tones)) % num_tx] * (power * 2 * edge / len(tones)) ** 0.5
-    pieces = [samples(tones + part, values[:, part, None] * combs, np.arange(5 * size // 2)) for part in (0, 1)]
+    pieces = [
+        samples(tones + part, values[:, part, None] * combs, np.arange(5 * size // 2))
+        for part in (0, 1)
+    ]
 
     fields = header_fields(code, width, fec, len(payload)) if fields is None else fields
-    header = spread(protect(bits_of(fields, 26) + bits_of(crc16(fields) if check is None else check, 16), True), 8 * data_count)
-    coded = protect(np.unpackbits(np.frombuffer(payload + zlib.crc32(payload).to_bytes(4, "big"), np.uint8)), fec)
+    header = spread(
+        protect(bits_of(fields, 26) + bits_of(crc16(fields) if check is None else check, 16), True),
+        8 * data_count,
+    )
+    coded = protect(
+        np.unpackbits(np.frombuffer(payload + zlib.crc32(payload).to_bytes(4, "big"), np.uint8)),
+        fec,
+    )
     per_block = data_count * code.num_symbols * width
-    indices = spread(coded, -(-len(coded) // per_block) * per_block).reshape(-1, width) @ (1 << np.arange(width))[::-1]
-    codewords = np.tensordot(points[indices].view(float).reshape(-1, data_count, 2 * code.num_symbols), code.weights, 1)
+    indices = (
+        spread(coded, -(-len(coded) // per_block) * per_block).reshape(-1, width)
+        @ (1 << np.arange(width))[::-1]
+    )
+    codewords = np.tensordot(
+        points[indices].view(float).reshape(-1, data_count, 2 * code.num_symbols), code.weights, 1
+    )
 
     rows = [beamed(chirp, step) for step in [*range(beams), *reversed(range(beams))]]
     header_values = ((2.0 * header - 1) / 2**0.5).view(complex).reshape(4, -1)
-    data = [beamed(np.ones(len(carrier)), s)[~is_pilot] * header_values[s][:, None] for s in range(4)]
+    data = [
+        beamed(np.ones(len(carrier)), s)[~is_pilot] * header_values[s][:, None] for s in range(4)
+    ]
     signs = draws(2)
     signs = [1 - 2 * signs(2) for _ in range(127)]
     for s, values in enumerate([*data, *codewords.swapaxes(1, 2).reshape(-1, data_count, num_tx)]):
         rows.append(beamed(signs[s % 127] * chirp, s))
         rows[-1][~is_pilot] = values
     pieces += [samples(np.r_[-edge:0, 1 : edge + 1], row, np.arange(-prefix, size)) for row in rows]
-    return np.vstack([*pieces, np.zeros((4 * size, num_tx))]) * 0.2 / (entry_power.max() * len(carrier)) ** 0.5
+    return (
+        np.vstack([*pieces, np.zeros((4 * size, num_tx))])
+        * 0.2
+        / (entry_power.max() * len(carrier)) ** 0.5
+    )

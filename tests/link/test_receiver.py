@@ -4,7 +4,18 @@ from gnuradio import blocks, channels, digital, gr, stbc
 
 from benchmarks.impaired_link import ImpairedLink, add_noise, front_end
 from link import specification
-from link.air import CODE, QPSK, SINGLE, Reception, faded, loaded, noisy, payloads, received, transmitted
+from link.air import (
+    CODE,
+    QPSK,
+    SINGLE,
+    Reception,
+    faded,
+    loaded,
+    noisy,
+    payloads,
+    received,
+    transmitted,
+)
 from support import connect_all, gaussian, logged, random_code
 
 
@@ -15,7 +26,11 @@ from support import connect_all, gaussian, logged, random_code
         (stbc.alamouti_code(), stbc.qam(256), {"fec": False}),
         (stbc.golden_code(), stbc.qam(16), {"cp_len": 4}),
         (stbc.orthogonal_code(3), stbc.psk(8), {"fft_size": 128, "cp_len": 64}),
-        (stbc.quasi_orthogonal_code(4), digital.constellation_16qam(), {"fft_size": 2048, "cp_len": 100}),
+        (
+            stbc.quasi_orthogonal_code(4),
+            digital.constellation_16qam(),
+            {"fft_size": 2048, "cp_len": 100},
+        ),
         (stbc.ciod_code(8, 2), digital.constellation_qpsk(), {"fft_size": 256}),
         (stbc.cuw_code(8, 2, total_power=8), stbc.qam(64), {"fec": False}),
         (stbc.cuw_code(16, 4), QPSK, {}),
@@ -63,9 +78,16 @@ def test_noise_alone_gives_no_packet(stock):
     assert Reception(graph, receiver).counters == (0, 0)
 
 
+def test_data_heard_on_many_antennas_is_not_counted_as_packets():
+    samples = faded(transmitted(payloads(*[4095] * 10), SINGLE), 4, (0, 1, 3))
+    assert received(noisy(samples, 40), SINGLE).counters == (10, 0)
+
+
 def test_tones_clicks_and_dc_give_no_packet():
     time = np.arange(300_000)
-    samples = noisy(3 + np.exp(2j * np.pi * time / 32) * (time % 5000 < 2500) + 100 * (time % 7001 == 0), 30)
+    samples = noisy(
+        3 + np.exp(2j * np.pi * time / 32) * (time % 5000 < 2500) + 100 * (time % 7001 == 0), 30
+    )
     assert received(samples).counters == (0, 0)
 
 
@@ -80,21 +102,32 @@ def test_any_position_gain_and_carrier_offset_and_their_report(gain, offset):
     turned = clean * np.exp(2j * np.pi * offset * np.arange(len(clean)))[:, None]
     reception = received(gain * (noisy(turned, 20 - 10 * np.log10(power)) + 10))
     assert reception.payloads == packets
-    assert np.array_equal(reception.values("sample_offset"), np.cumsum(17 * np.arange(16)) + len(bursts[0]) * np.arange(16))
+    assert np.array_equal(
+        reception.values("sample_offset"),
+        np.cumsum(17 * np.arange(16)) + len(bursts[0]) * np.arange(16),
+    )
     assert np.allclose(reception.values("carrier_offset"), offset, atol=3e-5)
     assert np.allclose(reception.values("snr_db"), 20, atol=1.2)
     amplitude = gain * 0.2 / (52 / 4) ** 0.5
-    assert np.allclose(abs(reception.values("channel").reshape(16, 52, 4, 2)) / amplitude, abs(h), atol=0.15)
+    assert np.allclose(
+        abs(reception.values("channel").reshape(16, 52, 4, 2)) / amplitude, abs(h), atol=0.15
+    )
 
 
 @pytest.mark.parametrize(
-    ("code", "points"), [(CODE, QPSK), (stbc.cuw_code(8, 2), stbc.qam(64)), (stbc.orthogonal_code(16), stbc.psk(2))]
+    ("code", "points"),
+    [(CODE, QPSK), (stbc.cuw_code(8, 2), stbc.qam(64)), (stbc.orthogonal_code(16), stbc.psk(2))],
 )
 @pytest.mark.parametrize("sign", [-1, 1])
 def test_clock_and_carrier_errors_and_phase_noise_over_the_longest_packet(code, points, sign):
     packets = payloads(4095, 4095)
     samples = noisy(faded(transmitted(packets, code, points), 1, (0, 2, 7)), 25)
-    assert received(samples, code, points, before=lambda: front_end(sign * 0.05, sign * 40, 3e-6)).payloads == packets
+    assert (
+        received(
+            samples, code, points, before=lambda: front_end(sign * 0.05, sign * 40, 3e-6)
+        ).payloads
+        == packets
+    )
 
 
 @pytest.mark.parametrize("delays", [(0, 16), (0, 1, 2, 15), range(17)])
@@ -109,9 +142,13 @@ def test_paths_may_fill_the_prefix(delays, seed):
 @pytest.mark.parametrize("code", [stbc.alamouti_code(), CODE, stbc.cuw_code(8, 2)])
 def test_skewed_and_dead_antennas(code, fault):
     packets = payloads(300, 300)
-    skewed = np.transpose([np.roll(x, 5 * t % 14) * (t > 0) for t, x in enumerate(transmitted(packets, code).T)])
+    skewed = np.transpose(
+        [np.roll(x, 5 * t % 14) * (t > 0) for t, x in enumerate(transmitted(packets, code).T)]
+    )
     samples = noisy(faded(skewed, 2), 15)
-    samples[:, 0] = {"noise": 50 * gaussian(np.random.default_rng(5), len(samples)), "dc": 0.3}.get(fault, fault)
+    samples[:, 0] = {"noise": 50 * gaussian(np.random.default_rng(5), len(samples)), "dc": 0.3}.get(
+        fault, fault
+    )
     assert received(samples, code).payloads == packets
 
 
@@ -130,7 +167,9 @@ def test_the_packet_after_damage_arrives(place, damage):
 
 
 def test_another_setup_or_version_is_named(capfd):
-    newer = specification.burst(CODE, QPSK, b"x", fields=specification.header_fields(CODE, 2, True, 1, version=2))
+    newer = specification.burst(
+        CODE, QPSK, b"x", fields=specification.header_fields(CODE, 2, True, 1, version=2)
+    )
     samples = np.vstack([transmitted([b"x"], points=stbc.qam(16)), newer])
     assert received(faded(samples)).counters == (2, 2)
     log = logged(capfd)
@@ -142,9 +181,14 @@ def test_fuzzed_headers_deliver_nothing_and_hide_nothing():
     rng, bursts, packets = np.random.default_rng(0), [], payloads(*[3] * 150)
     for packet in packets:
         length = rng.choice([0, 1, 4095, rng.integers(4, 4096)])
-        fields = int(rng.choice([rng.integers(2**26), specification.header_fields(SINGLE, 2, True, length)]))
+        fields = int(
+            rng.choice([rng.integers(2**26), specification.header_fields(SINGLE, 2, True, length)])
+        )
         check = rng.choice([None, int(rng.integers(2**16))])
-        bursts += [specification.burst(SINGLE, QPSK, b"bad", fields=fields, check=check), specification.burst(SINGLE, QPSK, packet)]
+        bursts += [
+            specification.burst(SINGLE, QPSK, b"bad", fields=fields, check=check),
+            specification.burst(SINGLE, QPSK, packet),
+        ]
     reception = received(np.vstack(bursts), SINGLE)
     assert reception.payloads == packets
     assert reception.counters == (300, 150)

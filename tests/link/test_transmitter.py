@@ -20,7 +20,9 @@ from support import connect_all, constellation_of, logged, random_code, tag_list
 )
 def test_the_waveform_is_the_specified_one(code, points, size, prefix, fec):
     packets = payloads(1, 1100)
-    expected = np.vstack([specification.burst(code, points, packet, size, prefix, fec) for packet in packets])
+    expected = np.vstack(
+        [specification.burst(code, points, packet, size, prefix, fec) for packet in packets]
+    )
     samples = transmitted(packets, code, points, fft_size=size, cp_len=prefix, fec=fec)
     assert samples.shape == expected.shape
     assert np.allclose(samples, expected, atol=1e-5)
@@ -67,7 +69,13 @@ def test_no_phases_of_the_antennas_cancel_the_preamble(num_tx):
 
 
 def test_bad_messages_are_refused_and_the_next_goes_out(capfd):
-    bad = [pdu(0), pdu(4096), pmt.intern("text"), pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1])), pdu(5, {"tx_time": 2.5})]
+    bad = [
+        pdu(0),
+        pdu(4096),
+        pmt.intern("text"),
+        pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1])),
+        pdu(5, {"tx_time": 2.5}),
+    ]
     transmitter = loaded([*bad, pmt.cons(pmt.PMT_T, pmt.init_u8vector(2, [1, 2]))])
     samples = np.transpose([sink.data() for sink in sinks_of(transmitter)])
     assert (transmitter.packets_refused(), transmitter.packets_sent()) == (5, 1)

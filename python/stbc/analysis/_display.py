@@ -22,7 +22,9 @@ def codeword_text(code: Code) -> str:
     scale, rows, definitions = _symbolic(code, lambda letter, index: letter + index)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["   ".join(map(str.rjust, row, widths)) for row in rows]
-    where = ["where", *(f"  {name} = {value}" for name, value in definitions)] if definitions else []
+    where = (
+        ["where", *(f"  {name} = {value}" for name, value in definitions)] if definitions else []
+    )
     return "\n".join([f"S = {scale:.4g} *", *(f"  [ {line} ]" for line in lines), *where])
 
 
@@ -51,7 +53,9 @@ def _symbolic(code: Code, name: _Name) -> tuple[float, list[list[str]], list[tup
         value = _sum(zip(form / size, variables, strict=True))
         return size, prefix + sums.setdefault(value, name("v", str(len(sums) + 1)))
 
-    rows = [[_sum([term(real, ""), term(imag, "j ")]) for real, imag in row] for row in forms / scale]
+    rows = [
+        [_sum([term(real, ""), term(imag, "j ")]) for real, imag in row] for row in forms / scale
+    ]
     return scale, rows, [(symbol, value) for value, symbol in sums.items()]
 
 
@@ -60,6 +64,12 @@ def _sum(terms: Iterable[tuple[float, str]]) -> str:
     for coefficient, variable in terms:
         size = f"{abs(coefficient):.4f}".rstrip("0").rstrip(".")
         if size != "0":
-            sign = ("-" if coefficient < 0 else "") if not text else " - " if coefficient < 0 else " + "
+            sign = (
+                ("-" if coefficient < 0 else "")
+                if not text
+                else " - "
+                if coefficient < 0
+                else " + "
+            )
             text += sign + ("" if size == "1" else f"{size} ") + variable
     return text or "0"

@@ -46,7 +46,9 @@ def spectra(code: Code, parts: Parts) -> list[Spectrum]:
                     np.linalg.svd(np.tensordot(some, chosen, 1), compute_uv=False)
                     for some in np.array_split(steps, 1 + len(steps) * chosen[0].size // 2**21)
                 ]
-                found.append((kinds, gram, Spectrum(np.vstack(values), bit_weights, complete), bit_weights))
+                found.append(
+                    (kinds, gram, Spectrum(np.vstack(values), bit_weights, complete), bit_weights)
+                )
     return [spectrum for _, _, spectrum, _ in found]
 
 
@@ -67,7 +69,9 @@ def _differences(parts: Parts, group: list[int], most: int) -> tuple[_Floats, _F
         steps = np.hstack([steps[old], own_steps[new]])
         errors = errors[old] * own_chance[new] + chance[old] * own_errors[new]
         chance = chance[old] * own_chance[new]
-    leading = steps[np.arange(len(steps)), np.argmax(abs(steps) > 1e-6 * abs(parts.points).max(), axis=1)]
+    leading = steps[
+        np.arange(len(steps)), np.argmax(abs(steps) > 1e-6 * abs(parts.points).max(), axis=1)
+    ]
     half = (leading > 0) & (errors > 0)
     return steps[half], 2 * errors[half], math.prod(sizes) <= most
 
@@ -76,7 +80,9 @@ def _part_differences(parts: Parts, part: int) -> tuple[_Floats, _Floats, _Float
     """Each distinct difference by rising energy, its chance, and its chance times its bit errors."""
     values = parts.values(part)
     every = (values[:, None] - values).reshape(-1, values.shape[1])
-    keys = np.round(every / abs(parts.points).max() * 1e5 + 0.1234)  # the offset avoids exact halves
+    keys = np.round(
+        every / abs(parts.points).max() * 1e5 + 0.1234
+    )  # the offset avoids exact halves
     _, first, inverse, counts = np.unique(keys, True, True, True, axis=0)
     errors = np.bincount(inverse.ravel(), parts.bit_distances(part).ravel())
     order = np.argsort(np.sum(every[first] ** 2, axis=1), kind="stable")

@@ -77,9 +77,13 @@ def compare_codes(num_tx: int, constellation: Constellation) -> list[Summary]:
     decoding cost, and better in one of them or, failing that, in peak power.
     """
     summaries = [summarize(code, constellation) for code in codes_for(num_tx)]
-    summaries.sort(key=lambda s: (-s.rate, s.candidates, -round(s.coding_gain, 6), s.peak_to_average_db))
+    summaries.sort(
+        key=lambda s: (-s.rate, s.candidates, -round(s.coding_gain, 6), s.peak_to_average_db)
+    )
     return [
-        dataclasses.replace(summary, beaten_by=next((s.code for s in summaries if _beats(s, summary)), None))
+        dataclasses.replace(
+            summary, beaten_by=next((s.code for s in summaries if _beats(s, summary)), None)
+        )
         for summary in summaries
     ]
 
@@ -93,4 +97,6 @@ def _beats(first: Summary, second: Summary) -> bool:
         round(math.log(first.coding_gain / second.coding_gain), 4),
         second.candidates - first.candidates,
     ]
-    return min(leads) >= 0 and (max(leads) > 0 or first.peak_to_average_db < second.peak_to_average_db - 0.01)
+    return min(leads) >= 0 and (
+        max(leads) > 0 or first.peak_to_average_db < second.peak_to_average_db - 0.01
+    )

@@ -29,7 +29,9 @@ class TheoryCurve:
     ber: _Floats
 
 
-def theoretical_ber(code: Code, constellation: Constellation, snr_db: ArrayLike, num_rx: int = 1) -> TheoryCurve:
+def theoretical_ber(
+    code: Code, constellation: Constellation, snr_db: ArrayLike, num_rx: int = 1
+) -> TheoryCurve:
     """Exact for orthogonal codes with QAM or PSK; otherwise from exact pairwise probabilities.
 
     >>> from gnuradio import stbc
@@ -41,7 +43,9 @@ def theoretical_ber(code: Code, constellation: Constellation, snr_db: ArrayLike,
     snr_db = np.array(numeric_array("snr_db", snr_db), float).ravel()
     snrs, parts = 10 ** (snr_db / 10), Parts(constellation, labelled=True)
     gain, branches = _orthogonal_gain(code), code.num_tx * num_rx
-    exact = _grid_errors if parts.per_symbol == 2 else _psk_errors if _is_psk(parts.points) else None
+    exact = (
+        _grid_errors if parts.per_symbol == 2 else _psk_errors if _is_psk(parts.points) else None
+    )
     if gain and exact:
         errors = [exact(parts, gain * snr, branches) for snr in snrs]
         return TheoryCurve("closed form", snr_db, np.array(errors) / parts.bits_per_symbol)
@@ -51,22 +55,31 @@ def theoretical_ber(code: Code, constellation: Constellation, snr_db: ArrayLike,
     values = np.vstack([spectrum.singular_values for spectrum in found])
     keys = np.round(np.log(values / values.max() + 1e-9) * 1e4)
     _, first, inverse = np.unique(keys, True, True, axis=0)
-    weights = np.bincount(inverse.ravel(), np.concatenate([spectrum.bit_weights for spectrum in found]))
+    weights = np.bincount(
+        inverse.ravel(), np.concatenate([spectrum.bit_weights for spectrum in found])
+    )
     errors = [weights @ _pairwise(values[first] ** 2 * snr / 4, num_rx) for snr in snrs]
-    kind = "union bound" if all(spectrum.complete for spectrum in found) else "truncated union bound"
+    kind = (
+        "union bound" if all(spectrum.complete for spectrum in found) else "truncated union bound"
+    )
     return TheoryCurve(kind, snr_db, np.array(errors) / (code.num_symbols * parts.bits_per_symbol))
 
 
 def _craig(integrand: Callable[[float], Any], end: float) -> Any:
     """The integral from 0 to `end`, over pi, of a function of 1 / sin^2."""
     angles = (_NODES + 1) * end / 2
-    terms = (weight * integrand(1 / np.sin(angle) ** 2) for angle, weight in zip(angles, _NODE_WEIGHTS, strict=True))
+    terms = (
+        weight * integrand(1 / np.sin(angle) ** 2)
+        for angle, weight in zip(angles, _NODE_WEIGHTS, strict=True)
+    )
     return sum(terms) * end / (2 * np.pi)
 
 
 def _pairwise(branch_snrs: _Floats, repeats: int) -> _Floats:
     """The mean of Q(sqrt(2 sum of snr |h|^2)) over Rayleigh gains h; branches on the last axis."""
-    return np.asarray(_craig(lambda x: np.prod(1 / (1 + branch_snrs * x), axis=-1) ** repeats, np.pi / 2))
+    return np.asarray(
+        _craig(lambda x: np.prod(1 / (1 + branch_snrs * x), axis=-1) ** repeats, np.pi / 2)
+    )
 
 
 def _orthogonal_gain(code: Code) -> float | None:
@@ -86,22 +99,30 @@ def _grid_errors(parts: Parts, snr: float, branches: int) -> float:
         levels = parts.values(axis)[:, 0]
         offsets = (levels[1:] + levels[:-1]) / 2 - levels[:, None]
         crossing = _pairwise(snr * offsets[..., None] ** 2, branches)
-        total += np.sum(crossing * np.sign(offsets) * np.diff(parts.bit_distances(axis))) / len(levels)
+        total += np.sum(crossing * np.sign(offsets) * np.diff(parts.bit_distances(axis))) / len(
+            levels
+        )
     return total
 
 
 def _is_psk(points: NDArray[np.complex128]) -> bool:
     ordered = points[np.argsort(np.angle(points))]
-    return np.allclose(ordered, ordered[0] * np.exp(2j * np.pi * np.arange(len(points)) / len(points)), 1e-5, 0)
+    return np.allclose(
+        ordered, ordered[0] * np.exp(2j * np.pi * np.arange(len(points)) / len(points)), 1e-5, 0
+    )
 
 
 def _psk_errors(parts: Parts, snr: float, branches: int) -> float:
     size, order = len(parts.points), np.argsort(np.angle(parts.points))
     distances = parts.bit_distances(0)[np.ix_(order, order)]
-    by_step = [np.mean(np.roll(distances, -step, axis=1).diagonal()) for step in range(size // 2 + 1)]
+    by_step = [
+        np.mean(np.roll(distances, -step, axis=1).diagonal()) for step in range(size // 2 + 1)
+    ]
     total = 0.0
     for step, added in enumerate(np.diff(by_step)):
         boundary = (2 * step + 1) * np.pi / size
         reach = snr * abs(parts.points[0] * np.sin(boundary)) ** 2
-        total += added * _craig(lambda x, reach=reach: (1 + reach * x) ** -branches, np.pi - boundary)  # type: ignore[misc]
+        total += added * _craig(
+            lambda x, reach=reach: (1 + reach * x) ** -branches, np.pi - boundary
+        )  # type: ignore[misc]
     return total

@@ -48,9 +48,9 @@ samples encode(const code::sptr& code, const samples& symbols)
     return codewords;
 }
 
-//! The detector for these arrays, holding h if there is only one.
+//! The detector for these arrays, holding h if there is only one. Checks before anything is copied.
 detector& detector_for(const code::sptr& code, const digital::constellation_sptr& constellation,
-                       const samples& y, const samples& h, output_kind kind)
+                       const py::array& y, const py::array& h, output_kind kind)
 {
     const int length = given("code", code).block_length(), num_tx = code->num_tx();
     if (y.ndim() != 3 || y.shape(1) != length)
@@ -65,16 +65,17 @@ detector& detector_for(const code::sptr& code, const digital::constellation_sptr
     auto& found = recent<detector>(std::tuple(code, points, antennas, kind, &active_kernels()),
                                    *code, points, antennas, kind);
     if (rank == 2)
-        found.hold_channel(h.data());
+        found.hold_channel(samples(h).data());
     return found;
 }
 
 const gr_complex* varying(const samples& h) { return h.ndim() == 3 ? h.data() : nullptr; }
 
 py::tuple decode(const code::sptr& code, const digital::constellation_sptr& constellation,
-                 const samples& y, const samples& h)
+                 const py::array& given_y, const py::array& given_h)
 {
-    detector& chosen = detector_for(code, constellation, y, h, output_kind::hard);
+    detector& chosen = detector_for(code, constellation, given_y, given_h, output_kind::hard);
+    const samples y(given_y), h(given_h);
     dense_array<uint8_t> indices({y.shape(0), py::ssize_t(code->num_symbols())});
     erasures erased;
     {
@@ -86,12 +87,14 @@ py::tuple decode(const code::sptr& code, const digital::constellation_sptr& cons
 }
 
 py::tuple soft_decode(const code::sptr& code, const digital::constellation_sptr& constellation,
-                      const samples& y, const samples& h, double noise_variance, double scale,
-                      double clip)
+                      const py::array& given_y, const py::array& given_h, double noise_variance,
+                      double scale, double clip)
 {
     const llr_scaling scaling = checked_scaling(noise_variance, scale, clip);
-    detector& chosen = detector_for(code, constellation, y, h, output_kind::soft);
-    dense_array<float> llrs({y.shape(0), py::ssize_t(code->num_symbols() * chosen.bits_per_symbol())});
+    detector& chosen = detector_for(code, constellation, given_y, given_h, output_kind::soft);
+    const samples y(given_y), h(given_h);
+    dense_array<float> llrs(
+        {y.shape(0), py::ssize_t(code->num_symbols() * chosen.bits_per_symbol())});
     erasures erased;
     {
         const py::gil_scoped_release unlocked;
@@ -101,8 +104,8 @@ py::tuple soft_decode(const code::sptr& code, const digital::constellation_sptr&
     return py::make_tuple(llrs, erased.channel, erased.samples);
 }
 
-py::tuple simulate(const code::sptr& code, const std::vector<gr_complex>& points, int num_rx, double snr_db,
-                   size_t codewords, uint64_t seed)
+py::tuple simulate(const code::sptr& code, const std::vector<gr_complex>& points, int num_rx,
+                   double snr_db, size_t codewords, uint64_t seed)
 {
     auto& simulator = recent<link_simulator>(std::tuple(code, points, num_rx, &active_kernels()),
                                              given("code", code), points, num_rx);

@@ -18,7 +18,8 @@ struct binder {
 };
 
 template <class T>
-using dense_array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using dense_array = py::array_t<T, py::array::c_style | py::array::forcecast |
+                                       py::detail::npy_api::NPY_ARRAY_ALIGNED_>;
 
 inline std::string shape_of(const py::array& array) { return py::str(array.attr("shape")); }
 

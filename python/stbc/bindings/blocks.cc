@@ -73,7 +73,8 @@ const binder blocks([](py::module_& module) {
 
     bind_decoders(module);
 
-    block_class<fading_channel>(module, "fading_channel", R"(Y = S H + N, with a new H every `coherence` samples.
+    block_class<fading_channel>(module, "fading_channel",
+                                R"(Y = S H + N, with a new H every `coherence` samples.
 
 csi: "tag", "stream" or "none": how the true H leaves.
 doppler: greatest shift over the sample rate (Clarke's spectrum); 0 for independent blocks.

@@ -13,8 +13,8 @@ namespace gr::stbc
 namespace
 {
 
-packet_format make_format(code::sptr code, const digital::constellation_sptr& constellation, int fft_size,
-                          int cp_len, bool fec)
+packet_format make_format(code::sptr code, const digital::constellation_sptr& constellation,
+                          int fft_size, int cp_len, bool fec)
 {
     const packet_format format{std::move(code), points_of(constellation), fft_size, cp_len, fec};
     const link::waveform checked(format);
@@ -23,28 +23,33 @@ packet_format make_format(code::sptr code, const digital::constellation_sptr& co
 
 // A hierarchical block that connects its own message port then owns itself, so neither it nor the
 // buffers inside it are ever freed. A pointer that does not own it breaks the cycle.
-void export_message_port(const hier_block2_sptr& outer, const basic_block_sptr& inner, const std::string& port, bool inward)
+void export_message_port(const hier_block2_sptr& outer, const basic_block_sptr& inner,
+                         const std::string& port, bool inward)
 {
     const basic_block_sptr unowned(basic_block_sptr(), outer.get());
     outer->msg_connect(inward ? unowned : inner, port, inward ? inner : unowned, port);
 }
 
 const binder pilots([](py::module_& module) {
-    block_class<pilot_inserter>(module, "pilot_inserter",
-                                "Orthogonal pilots (by default 8 * num_tx) before every `period` samples.")
+    block_class<pilot_inserter>(
+        module, "pilot_inserter",
+        "Orthogonal pilots (by default 8 * num_tx) before every `period` samples.")
         .def(py::init(&pilot_inserter::make), "num_tx"_a, "period"_a, "pilot_length"_a = 0,
              "frame_tag"_a = "frame_start");
-    block_class<channel_estimator>(module, "channel_estimator",
-                                   "Removes pilot_inserter's pilots, and tags the data with csi and noise_variance.")
-        .def(py::init(&channel_estimator::make), "num_tx"_a, "num_rx"_a, "period"_a, "pilot_length"_a = 0,
-             "frame_tag"_a = "frame_start", "wait_for_tag"_a = false);
+    block_class<channel_estimator>(
+        module, "channel_estimator",
+        "Removes pilot_inserter's pilots, and tags the data with csi and noise_variance.")
+        .def(py::init(&channel_estimator::make), "num_tx"_a, "num_rx"_a, "period"_a,
+             "pilot_length"_a = 0, "frame_tag"_a = "frame_start", "wait_for_tag"_a = false);
 });
 
 const binder stages([](py::module_& module) {
-    module.def("export_message_port", &export_message_port, "outer"_a, "inner"_a, "port"_a, "inward"_a);
-    py::class_<packet_format>(module, "packet_format", "What the two ends of a packet link must agree on.")
-        .def(py::init(&make_format), "code"_a, "constellation"_a, "fft_size"_a = 64, "cp_len"_a = 16,
-             "fec"_a.noconvert() = true);
+    module.def("export_message_port", &export_message_port, "outer"_a, "inner"_a, "port"_a,
+               "inward"_a);
+    py::class_<packet_format>(module, "packet_format",
+                              "What the two ends of a packet link must agree on.")
+        .def(py::init(&make_format), "code"_a, "constellation"_a, "fft_size"_a = 64,
+             "cp_len"_a = 16, "fec"_a.noconvert() = true);
     block_class<packet_framer>(module, "packet_framer", "PDUs in, coded symbols out.")
         .def(py::init(&packet_framer::make), "format"_a)
         .def("packets_sent", &packet_framer::packets_sent)
@@ -52,7 +57,8 @@ const binder stages([](py::module_& module) {
     block_class<ofdm_modulator>(module, "ofdm_modulator", "The encoder's streams in, bursts out.")
         .def(py::init(&ofdm_modulator::make), "format"_a, "amplitude"_a = 0.2, "padding"_a = 0,
              "continuous"_a = false);
-    block_class<ofdm_demodulator>(module, "ofdm_demodulator", "Samples in, codewords and their channels out.")
+    block_class<ofdm_demodulator>(module, "ofdm_demodulator",
+                                  "Samples in, codewords and their channels out.")
         .def(py::init(&ofdm_demodulator::make), "format"_a, "num_rx"_a = 1)
         .def("packets_seen", &ofdm_demodulator::packets_seen)
         .def("headers_failed", &ofdm_demodulator::headers_failed);

@@ -17,11 +17,12 @@ auto& binders()
     return all;
 }
 
-code::sptr make_code(const dense_array<std::complex<double>>& weights, const std::string& name)
+code::sptr make_code(const py::array& given, const std::string& name)
 {
-    require(weights.ndim() == 3, "weights must have shape (2 * num_symbols, block_length, num_tx)");
-    require(weights.size() <= limits::weight_entries, "the weights have ", weights.size(),
+    require(given.ndim() == 3, "weights must have shape (2 * num_symbols, block_length, num_tx)");
+    require(given.size() <= limits::weight_entries, "the weights have ", given.size(),
             " entries; the limit is ", limits::weight_entries);
+    const dense_array<std::complex<double>> weights(given);
     return code::make({weights.data(), weights.data() + weights.size()}, int(weights.shape(1)),
                       int(weights.shape(2)), name);
 }

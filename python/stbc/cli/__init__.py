@@ -1,7 +1,6 @@
 """The gr_stbc command. Each subcommand is a module with add_arguments(parser) and run(options)."""
 
 import argparse
-import logging
 import os
 import re
 import sys
@@ -32,21 +31,25 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     # Abbreviations would break as soon as an option is added.
-    parser = _Parser(prog="gr_stbc", description="Space-time block codes for GNU Radio.", allow_abbrev=False)
+    parser = _Parser(
+        prog="gr_stbc", description="Space-time block codes for GNU Radio.", allow_abbrev=False
+    )
     parser.add_argument("--version", action="version", version=f"gr-stbc {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, module in _COMMANDS.items():
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser
 
 
-def _joined_negatives(words: Sequence[str]) -> list[str]:
-    """argparse would take the -5:10:5 of `--snr -5:10:5` for an option."""
+def _joined_snrs(words: Sequence[str]) -> list[str]:
+    """Joins the numbers after --snr to it. argparse would take -5:10:5 for an option."""
     joined: list[str] = []
     for word in words:
-        if joined and re.match(r"-\.?\d", word) and re.fullmatch(r"--[\w-]+|--snr=.*", joined[-1]):
+        if joined and re.match(r"-?\.?\d", word) and re.fullmatch(r"--snr(=.*)?", joined[-1]):
             joined[-1] += ("," if "=" in joined[-1] else "=") + word
         else:
             joined.append(word)
@@ -54,8 +57,7 @@ def _joined_negatives(words: Sequence[str]) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(_joined_negatives(sys.argv[1:] if arguments is None else arguments))
-    logging.getLogger("distributed").disabled = True
+    options = _parser().parse_args(_joined_snrs(sys.argv[1:] if arguments is None else arguments))
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: complain(str(message), "warning")

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import logging
 import math
 import os
 import sys
@@ -13,7 +14,14 @@ from .._constellations import named_constellation
 from .._files import check_writable
 from ..simulation import Curve, Experiment, Point, plot_results, simulate, write_csv
 from ..simulation._plot import check_plottable
-from ._common import CODE_HELP, CONSTELLATION_HELP, add_file_options, code_from, complain, print_table
+from ._common import (
+    CODE_HELP,
+    CONSTELLATION_HELP,
+    add_file_options,
+    code_from,
+    complain,
+    print_table,
+)
 
 _MOST_SNRS = 1000
 
@@ -21,15 +29,38 @@ _MOST_SNRS = 1000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--code", action="append", required=True, help=f"{CODE_HELP}; repeat it to compare")
-    add("--constellation", action="append", help=f"{CONSTELLATION_HELP}; one for all codes or one for each (default qpsk)")
+    add(
+        "--constellation",
+        action="append",
+        help=f"{CONSTELLATION_HELP}; one for all codes or one for each (default qpsk)",
+    )
     add("--rx", type=int, default=1, help="receive antennas (default 1)")
-    add("--snr", nargs="+", default=["0:20:2"], help="dB: one value, a list, or start:stop:step with the stop included (default 0:20:2)")
-    add("--errors", type=count, default=Experiment.errors, help="bit errors that end a point (default 1000)")
-    add("--max-bits", type=count, default=Experiment.max_bits, help="bits that end a point (default 1e8)")
+    add(
+        "--snr",
+        default="0:20:2",
+        help="dB: one value, a list, or start:stop:step with the stop included (default 0:20:2)",
+    )
+    add(
+        "--errors",
+        type=count,
+        default=Experiment.errors,
+        help="bit errors that end a point (default 1000)",
+    )
+    add(
+        "--max-bits",
+        type=count,
+        default=Experiment.max_bits,
+        help="bits that end a point (default 1e8)",
+    )
     add("--seed", type=int, default=Experiment.seed, help="default 0")
     add("--jobs", type=int, help="threads (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers instead")
-    add("--csv", type=Path, metavar="F", help="write the results here, and finished batches to F.journal")
+    add(
+        "--csv",
+        type=Path,
+        metavar="F",
+        help="write the results here, and finished batches to F.journal",
+    )
     add("--plot", type=Path, metavar="F", help="draw them, with theory, as .png, .pdf or .svg")
     add("--overwrite", action="store_true", help="replace the files of a different simulation")
     add_file_options(parser)
@@ -46,10 +77,32 @@ def run(options: argparse.Namespace) -> int:
     experiment = _experiment(options)
     journal = _journal_path(experiment, options.csv)
     _claim_outputs(experiment, options, journal)
+    if options.scheduler:
+        logging.disable()  # Dask logs tracebacks for what is reported here in one line
     try:
         with _reporting(experiment, options.csv) as report:
-            points = simulate(experiment, jobs=options.jobs, scheduler=options.scheduler, journal=journal, progress=report)
-        print_table([("code", "constellation", "SNR dB", "BER", "95% interval", "bit errors", "bits", "codeword error rate"), *map(_row, points)])
+            points = simulate(
+                experiment,
+                jobs=options.jobs,
+                scheduler=options.scheduler,
+                journal=journal,
+                progress=report,
+            )
+        print_table(
+            [
+                (
+                    "code",
+                    "constellation",
+                    "SNR dB",
+                    "BER",
+                    "95% interval",
+                    "bit errors",
+                    "bits",
+                    "codeword error rate",
+                ),
+                *map(_row, points),
+            ]
+        )
         if options.plot:
             plot_results(experiment, points, options.plot)
     except KeyboardInterrupt:
@@ -64,12 +117,14 @@ def _experiment(options: argparse.Namespace) -> Experiment:
     names = options.constellation or ["qpsk"]
     codes = [code_from(text, options) for text in options.code]
     if len(names) not in (1, len(codes)) and len(codes) > 1:
-        raise ValueError(f"give one --constellation, or one for each of the {len(codes)} codes, not {len(names)}")
+        raise ValueError(
+            f"give one --constellation, or one for each of the {len(codes)} codes, not {len(names)}"
+        )
     curves = [
         Curve(codes[i % len(codes)], named_constellation(names[i % len(names)]))
         for i in range(max(len(codes), len(names)))
     ]
-    snr_db = [snr for part in " ".join(options.snr).replace(",", " ").split() for snr in _snr_values(part)]
+    snr_db = [snr for part in options.snr.replace(",", " ").split() for snr in _snr_values(part)]
     return Experiment(curves, snr_db, options.rx, options.errors, options.max_bits, options.seed)
 
 
@@ -79,12 +134,16 @@ def _snr_values(text: str) -> list[float]:
     except ValueError:
         numbers = []
     if len(numbers) not in (1, 3) or not all(map(math.isfinite, numbers)):
-        raise ValueError(f"--snr takes a number, a list like 0,5,10, or start:stop:step, not {text!r}")
+        raise ValueError(
+            f"--snr takes a number, a list like 0,5,10, or start:stop:step, not {text!r}"
+        )
     if len(numbers) == 1:
         return numbers
     start, stop, step = numbers
     if step == 0 or not 0 <= (stop - start) / step < _MOST_SNRS:
-        raise ValueError(f"--snr {text}: the step must lead from start to stop, in under {_MOST_SNRS} steps")
+        raise ValueError(
+            f"--snr {text}: the step must lead from start to stop, in under {_MOST_SNRS} steps"
+        )
     return [round(start + i * step, 9) for i in range(int((stop - start) / step + 1e-9) + 1)]
 
 
@@ -104,15 +163,23 @@ def _claim_outputs(experiment: Experiment, options: argparse.Namespace, journal:
     if len(set(paths)) < len(paths):
         raise ValueError("--csv and --plot must be different files")
     mark = experiment.fingerprint.encode()
-    foreign = [path for path in paths if path.exists() and path.stat().st_size and mark not in path.read_bytes()]
+    foreign = [
+        path
+        for path in paths
+        if path.exists() and path.stat().st_size and mark not in path.read_bytes()
+    ]
     if foreign and not options.overwrite:
-        raise ValueError(f"{foreign[0]} is not from this simulation; choose another name, or add --overwrite")
+        raise ValueError(
+            f"{foreign[0]} is not from this simulation; choose another name, or add --overwrite"
+        )
     for path in foreign:
         path.unlink()
 
 
 @contextlib.contextmanager
-def _reporting(experiment: Experiment, csv: Path | None) -> Iterator[Callable[[float, list[Point]], None]]:
+def _reporting(
+    experiment: Experiment, csv: Path | None
+) -> Iterator[Callable[[float, list[Point]], None]]:
     """Shows progress, and keeps the CSV up to date with the finished points."""
     total, terminal = len(experiment.curves) * len(experiment.snr_db), sys.stderr.isatty()
     start = shown = time.monotonic()
@@ -137,6 +204,19 @@ def _reporting(experiment: Experiment, csv: Path | None) -> Iterator[Callable[[f
 
 def _row(point: Point) -> tuple[object, ...]:
     low, high = point.interval
-    ber, interval = (f"{point.ber:.3e}", f"{low:.2e} to {high:.2e}") if point.bit_errors else (f"< {high:.1e}", "upper bound")
+    ber, interval = (
+        (f"{point.ber:.3e}", f"{low:.2e} to {high:.2e}")
+        if point.bit_errors
+        else (f"< {high:.1e}", "upper bound")
+    )
     curve = point.curve
-    return curve.code.name, curve.constellation_name, f"{point.snr_db:g}", ber, interval, point.bit_errors, point.bits, f"{point.codeword_error_rate:.3e}"
+    return (
+        curve.code.name,
+        curve.constellation_name,
+        f"{point.snr_db:g}",
+        ber,
+        interval,
+        point.bit_errors,
+        point.bits,
+        f"{point.codeword_error_rate:.3e}",
+    )

@@ -18,7 +18,9 @@ CONSTELLATION_HELP = "bpsk, qpsk, 8psk, 16psk, or 4qam to 256qam"
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("for weights in .npy, .npz and .mat files")
-    group.add_argument("--axes", choices=AXES, help="the order of k (weight), t (time), n (antenna)")
+    group.add_argument(
+        "--axes", choices=AXES, help="the order of k (weight), t (time), n (antenna)"
+    )
     forms = "; ".join(f"{name}: {form}" for name, form in PAIRS.items())
     group.add_argument("--pairs", choices=list(PAIRS), help=f"how arrays A and B combine ({forms})")
     group.add_argument("--variable", help="the array to read, or two as A,B")
@@ -29,7 +31,9 @@ def add_link_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--constellation", help=f"{CONSTELLATION_HELP} (default qpsk)")
     parser.add_argument("--fft-size", type=int, help="default 64")
     parser.add_argument("--cp-len", type=int, help="default 16")
-    parser.add_argument("--fec", action=argparse.BooleanOptionalAction, help="the convolutional code, on by default")
+    parser.add_argument(
+        "--fec", action=argparse.BooleanOptionalAction, help="the convolutional code, on by default"
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace an output that differs")
     add_file_options(parser)
 

@@ -14,7 +14,9 @@ from ._common import CODE_HELP, CONSTELLATION_HELP, add_file_options, code_from,
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--code", required=True, help=CODE_HELP)
-    parser.add_argument("--constellation", default="qpsk", help=f"{CONSTELLATION_HELP} (default qpsk)")
+    parser.add_argument(
+        "--constellation", default="qpsk", help=f"{CONSTELLATION_HELP} (default qpsk)"
+    )
     parser.add_argument("--latex", action="store_true", help="write the matrix as LaTeX")
     parser.add_argument("--json", action="store_true", help="write everything as JSON")
     add_file_options(parser)
@@ -25,21 +27,40 @@ def run(options: argparse.Namespace) -> None:
     summary = summarize(code, named_constellation(options.constellation))
     matrix = codeword_latex(code) if options.latex else codeword_text(code)
     if options.json:
-        fields = {"format_version": 1, "constellation": options.constellation, **dataclasses.asdict(summary)}
+        fields = {
+            "format_version": 1,
+            "constellation": options.constellation,
+            **dataclasses.asdict(summary),
+        }
         del fields["beaten_by"]
         print(json.dumps({**fields, "codeword": matrix}))
         return
-    sizes = ", ".join(f"{count} of {size}" for size, count in Counter(map(len, summary.groups)).items())
-    limit = "" if summary.decodable else f" (past the decoder's limit of {MAX_JOINT_BITS} joint bits)"
-    sampled = "" if summary.exhaustive else " (an upper bound, from a sample of the nearest differences)"
+    sizes = ", ".join(
+        f"{count} of {size}" for size, count in Counter(map(len, summary.groups)).items()
+    )
+    limit = (
+        "" if summary.decodable else f" (past the decoder's limit of {MAX_JOINT_BITS} joint bits)"
+    )
+    sampled = (
+        "" if summary.exhaustive else " (an upper bound, from a sample of the nearest differences)"
+    )
     shape = f"{code.num_symbols} symbols in {code.block_length} samples"
     print_table(
         [
             ("code", f"{code.name}, {code.num_tx} transmit antennas, with {options.constellation}"),
-            ("rate", f"{Fraction(code.num_symbols, code.block_length)} ({shape}), {summary.bits_per_channel_use:g} bits per channel use"),
+            (
+                "rate",
+                f"{Fraction(code.num_symbols, code.block_length)} ({shape}), {summary.bits_per_channel_use:g} bits per channel use",
+            ),
             ("groups", f"{sizes} real dimensions"),
-            ("decoding cost", f"{large(summary.candidates)} candidates; joint ML has {large(summary.joint_candidates)}{limit}"),
-            ("diversity", f"{summary.diversity} of {code.num_tx}, for each receive antenna{sampled}"),
+            (
+                "decoding cost",
+                f"{large(summary.candidates)} candidates; joint ML has {large(summary.joint_candidates)}{limit}",
+            ),
+            (
+                "diversity",
+                f"{summary.diversity} of {code.num_tx}, for each receive antenna{sampled}",
+            ),
             ("coding gain", f"{summary.coding_gain:.4g}{sampled}"),
             ("peak to average", f"{summary.peak_to_average_db:.2f} dB"),
         ]

@@ -10,14 +10,18 @@ from ._common import CONSTELLATION_HELP, large, print_table
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tx", type=int, required=True, help="transmit antennas, 2 to 64")
-    parser.add_argument("--constellation", default="qpsk", help=f"{CONSTELLATION_HELP} (default qpsk)")
+    parser.add_argument(
+        "--constellation", default="qpsk", help=f"{CONSTELLATION_HELP} (default qpsk)"
+    )
 
 
 def run(options: argparse.Namespace) -> None:
     summaries = compare_codes(options.tx, named_constellation(options.constellation))
     heading = ("code", "rate", "candidates", "diversity", "coding gain", "peak dB", "")
     print_table([heading, *map(_row, summaries)])
-    print(f"\nWith {options.constellation}. Beaten: another of the same rate has no less diversity or coding gain")
+    print(
+        f"\nWith {options.constellation}. Beaten: another of the same rate has no less diversity or coding gain"
+    )
     print("and no more candidates, and is better in one of these or, failing that, in peak power.")
     if not all(summary.exhaustive for summary in summaries):
         print("<= marks an upper bound, from a sample of the nearest codeword differences.")
@@ -25,7 +29,9 @@ def run(options: argparse.Namespace) -> None:
 
 def _row(summary: Summary) -> tuple[object, ...]:
     bound = "" if summary.exhaustive else "<="
-    remarks = [f"beaten by {summary.beaten_by}"] * bool(summary.beaten_by) + ["too large to decode"] * (not summary.decodable)
+    remarks = [f"beaten by {summary.beaten_by}"] * bool(summary.beaten_by) + [
+        "too large to decode"
+    ] * (not summary.decodable)
     return (
         summary.code,
         Fraction(summary.num_symbols, summary.block_length),

@@ -8,11 +8,17 @@ from ._common import CODE_HELP, add_link_options, complain, link_settings, print
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recordings", metavar="NAME", nargs="+", help="a recording, or one for each antenna")
+    parser.add_argument(
+        "recordings", metavar="NAME", nargs="+", help="a recording, or one for each antenna"
+    )
     parser.add_argument("-o", "--output", metavar="FILE", required=True)
     parser.add_argument("--code", help=f"{CODE_HELP} (default: the recording's)")
-    parser.add_argument("--format", choices=list(FORMATS), help="read raw little-endian samples, not SigMF")
-    parser.add_argument("--channels", type=int, help="antennas interleaved in each raw file (default 1)")
+    parser.add_argument(
+        "--format", choices=list(FORMATS), help="read raw little-endian samples, not SigMF"
+    )
+    parser.add_argument(
+        "--channels", type=int, help="antennas interleaved in each raw file (default 1)"
+    )
     add_link_options(parser)
 
 
@@ -26,10 +32,18 @@ def run(options: argparse.Namespace) -> int:
         overwrite=options.overwrite,
     )
     if recovery.packets_ignored:
-        complain(f"ignored {recovery.packets_ignored} packets that are not part of this file", "warning")
+        complain(
+            f"ignored {recovery.packets_ignored} packets that are not part of this file", "warning"
+        )
     if not recovery.missing:
-        print(printable(f"wrote {options.output}: {recovery.size} bytes from {recovery.packets_used} packets"))
+        print(
+            printable(
+                f"wrote {options.output}: {recovery.size} bytes from {recovery.packets_used} packets"
+            )
+        )
         return 0
     gaps = ", ".join(f"{start}-{end - 1}" for start, end in recovery.missing)
-    complain(f"of {recovery.size} bytes, these are missing: {gaps}; the rest is in {options.output}.partial")
+    complain(
+        f"of {recovery.size} bytes, these are missing: {gaps}; the rest is in {options.output}.partial"
+    )
     return 1

@@ -9,10 +9,18 @@ from ._common import CODE_HELP, add_link_options, link_settings, printable
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
-    parser.add_argument("-o", "--output", metavar="NAME", required=True, help="writes NAME.sigmf-meta and NAME.sigmf-data")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="NAME",
+        required=True,
+        help="writes NAME.sigmf-meta and NAME.sigmf-data",
+    )
     parser.add_argument("--code", default="alamouti", help=f"{CODE_HELP} (default alamouti)")
     parser.add_argument("--packet-bytes", type=int, default=1000, help="default 1000")
-    parser.add_argument("--sample-rate", type=float, default=1e6, help="for the metadata (default 1e6)")
+    parser.add_argument(
+        "--sample-rate", type=float, default=1e6, help="for the metadata (default 1e6)"
+    )
     add_link_options(parser)
 
 

@@ -5,23 +5,23 @@ from ._clifford import clifford_generators
 from ._cuw import cuw_code
 from ._linear import alamouti_code, linear_code
 from ._names import named_code
-from ._storage import load_code, save_code
 from ._rivals import ciod_code, golden_code, orthogonal_code, quasi_orthogonal_code
+from ._storage import load_code, save_code
 
 __all__ = [
     "Verdict",
     "alamouti_code",
     "check_lemma2",
     "check_theorem1",
+    "ciod_code",
     "clifford_generators",
     "cuw_code",
+    "golden_code",
     "linear_code",
+    "load_code",
+    "named_code",
     "normalize_weights",
     "orthogonal_code",
     "quasi_orthogonal_code",
-    "ciod_code",
-    "golden_code",
-    "named_code",
-    "load_code",
     "save_code",
 ]

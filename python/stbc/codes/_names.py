@@ -8,7 +8,9 @@ from ._cuw import cuw_code, group_sizes
 from ._linear import alamouti_code
 from ._rivals import ciod_code, golden_code, orthogonal_code, quasi_orthogonal_code
 
-EXAMPLES = "cuw:8:2, cuw:8:2:none, alamouti, orthogonal:4, quasi-orthogonal:8, ciod:8, ciod:8:2, golden"
+EXAMPLES = (
+    "cuw:8:2, cuw:8:2:none, alamouti, orthogonal:4, quasi-orthogonal:8, ciod:8, ciod:8:2, golden"
+)
 
 _PATTERNS: dict[str, Callable[..., Code]] = {
     r"cuw:(\d+):(\d+)(?::(none|algebraic))?": cuw_code,
@@ -28,7 +30,9 @@ def named_code(name: str) -> Code:
     """
     for pattern, construct in _PATTERNS.items():
         if match := re.fullmatch(pattern, name.lower(), re.ASCII):
-            return construct(*(int(part) if part.isdigit() else part for part in match.groups() if part))
+            return construct(
+                *(int(part) if part.isdigit() else part for part in match.groups() if part)
+            )
     raise ValueError(f"no code is named {name!r}; names look like {EXAMPLES}")
 
 

@@ -31,18 +31,27 @@ class _Reading(NamedTuple):
         shape = f"{2 * code.num_symbols} weights of {code.block_length} x {code.num_tx}"
         return f"{options} ({shape}{', ' + PAIRS[self.pairs] if self.pairs else ''})"
 
-    def plausibility(self) -> tuple[bool, bool, float]:
-        """A wrong reading scrambles the weights, which leaves odd shapes and few groups."""
-        length, num_tx, groups = self.code.block_length, self.code.num_tx, len(self.code.groups)
-        return length == num_tx, length >= num_tx, groups
+    def is_square(self) -> bool:
+        return self.code.block_length == self.code.num_tx
+
+    def plausibility(self) -> tuple[bool, float, int]:
+        """Wrong axes tend to give too few samples or a low rate, and wrong pairs merge groups."""
+        return self.code.block_length >= self.code.num_tx, self.code.rate, len(self.code.groups)
 
 
 def interpret(
-    variables: Variables, name: str, usual_axes: str, axes: str | None, pairs: str | None, variable: str | None
+    variables: Variables,
+    name: str,
+    usual_axes: str,
+    axes: str | None,
+    pairs: str | None,
+    variable: str | None,
 ) -> Code:
     """Uses the only possible reading, or a clearly best one with a warning, or else refuses."""
     if axes not in (None, *AXES):
-        raise ValueError(f"axes must order k (weight), t (time) and n (antenna), like ktn, not {axes!r}")
+        raise ValueError(
+            f"axes must order k (weight), t (time) and n (antenna), like ktn, not {axes!r}"
+        )
     if pairs not in (None, *PAIRS):
         raise ValueError(f"pairs must be one of {', '.join(PAIRS)}, not {pairs!r}")
     chosen = _choose(variables, variable)
@@ -68,16 +77,19 @@ def interpret(
     return _settle(readings, orders[0], forms[0], faults).code
 
 
-def _settle(readings: list[_Reading], usual_axes: str, usual_pairs: str | None, faults: list[str]) -> _Reading:
+def _settle(
+    readings: list[_Reading], usual_axes: str, usual_pairs: str | None, faults: list[str]
+) -> _Reading:
     best = max(readings, key=_Reading.plausibility)
     others = [other for other in readings if other.axes != best.axes]
-    equals = [other for other in readings if other is not best and other.plausibility() == best.plausibility()]
-    alone_square = best.plausibility()[0] and not any(other.plausibility()[0] for other in others)
-    axes_clear = alone_square or (
-        best.axes == usual_axes
-        and all(other.code.weights.shape != best.code.weights.shape for other in others)
-        and all(other.axes == best.axes for other in equals)
-    )
+    equals = [
+        other
+        for other in readings
+        if other is not best and other.plausibility() == best.plausibility()
+    ]
+    expected = best.axes == usual_axes and not any(other.is_square() for other in others)
+    ahead = all(other.plausibility()[:2] < best.plausibility()[:2] for other in others)
+    axes_clear = ahead and (expected or best.is_square())
     # With B real, "iq" would make every codeword real, so it is no longer the natural reading.
     natural = best.pairs == usual_pairs and bool(best.code.weights.imag.any())
     if not axes_clear or (equals and not natural):
@@ -112,7 +124,9 @@ def _choose(variables: Variables, variable: str | None) -> list[Any]:
     if variable is not None:
         names = variable.split(",")
         if len(names) > 2 or not all(name in variables for name in names):
-            raise ValueError(f"variable must be one name, or two with a comma; the file holds {listing}")
+            raise ValueError(
+                f"variable must be one name, or two with a comma; the file holds {listing}"
+            )
         return [variables[name] for name in names]
     lowered = {name.lower(): value for name, value in variables.items()}
     if len(lowered) == len(variables):

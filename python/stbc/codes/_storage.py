@@ -41,6 +41,8 @@ def load_code(
         if not (_array_files.is_numpy(content) or _array_files.is_matlab(content)):
             return _json_format.from_bytes(content, name)
         usual_axes = "ktn" if _array_files.is_numpy(content) else "tnk"
-        return interpret(_array_files.read_variables(content), name, usual_axes, axes, pairs, variable)
+        return interpret(
+            _array_files.read_variables(content), name, usual_axes, axes, pairs, variable
+        )
     except ValueError as error:
         raise ValueError(f"cannot load a code from {path}: {error}") from error

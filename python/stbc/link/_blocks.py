@@ -46,10 +46,12 @@ class packet_tx(gr.hier_block2):  # type: ignore[misc]
 
     def send(self, payload: bytes) -> None:
         """Queue a packet from Python, before or while the flowgraph runs."""
-        values = list(memoryview(payload).cast("B"))
-        if not 1 <= len(values) <= MAX_PACKET_BYTES:
-            raise ValueError(f"packets hold 1 to {MAX_PACKET_BYTES} bytes, not {len(values)}")
-        self._post("pdus", pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(values), values)))
+        view = memoryview(payload)
+        if not 1 <= view.nbytes <= MAX_PACKET_BYTES:
+            raise ValueError(f"packets hold 1 to {MAX_PACKET_BYTES} bytes, not {view.nbytes}")
+        self._post(
+            "pdus", pmt.cons(pmt.make_dict(), pmt.init_u8vector(view.nbytes, list(view.tobytes())))
+        )
 
     def finish(self) -> None:
         """End the streams once the queued packets are out, so that run() and wait() return."""

@@ -54,7 +54,9 @@ def transmit_file(
         _files.scratch_beside(names["meta_fn"]) as meta,
     ):
         with data.open("wb") as samples:
-            sink = ArraySink(lambda piece: samples.write(piece.astype("<c8").tobytes()), code.num_tx)
+            sink = ArraySink(
+                lambda piece: samples.write(piece.astype("<c8").tobytes()), code.num_tx
+            )
             _send_all(transmitter, packets_of(source, packet_bytes), sink, code.num_tx)
         recording = sigmf.SigMFFile(data_file=str(data), global_info=fields)
         recording.add_capture(0)
@@ -83,15 +85,27 @@ def receive_file(
     Settings not given come from the recording. Raw files need `raw_format`, such as "cf32" or
     "ci16". If parts are missing, the rest goes to `path` + ".partial", with zeros in the gaps.
     """
-    names = recordings if isinstance(recordings, Sequence) and not isinstance(recordings, str) else [recordings]
+    names = (
+        recordings
+        if isinstance(recordings, Sequence) and not isinstance(recordings, str)
+        else [recordings]
+    )
     files = [open_samples(name, raw_format, channels) for name in names]
-    given = {"code": code, "constellation": constellation, "fft_size": fft_size, "cp_len": cp_len, "fec": fec}
+    given = {
+        "code": code,
+        "constellation": constellation,
+        "fft_size": fft_size,
+        "cp_len": cp_len,
+        "fec": fec,
+    }
     chosen = {"constellation": qam(4), **stored_settings(files[0].fields if files else {})}
     chosen.update({key: value for key, value in given.items() if value is not None})
     if "code" not in chosen:
         raise ValueError("the recording does not name its code, so it must be given (--code)")
     settings = Settings(**chosen)
-    receiver = packet_rx(settings.code, settings.constellation, sum(f.channels for f in files), **settings.options())
+    receiver = packet_rx(
+        settings.code, settings.constellation, sum(f.channels for f in files), **settings.options()
+    )
 
     with _files.scratch_beside(path) as scratch:
         with scratch.open("w+b") as stream:
@@ -119,7 +133,9 @@ def _running(graph: gr.top_block) -> Iterator[None]:
         raise
 
 
-def _send_all(transmitter: packet_tx, packets: Iterator[bytes], sink: ArraySink, ports: int) -> None:
+def _send_all(
+    transmitter: packet_tx, packets: Iterator[bytes], sink: ArraySink, ports: int
+) -> None:
     graph = gr.top_block()
     for port in range(ports):
         graph.connect((transmitter, port), (sink, port))
@@ -138,7 +154,11 @@ def _receive_all(files: list[SampleFile], receiver: packet_rx, sink: PduSink) ->
     length = max(file.length for file in files)
     sources = [ArraySource(file.pieces_up_to(length), file.channels) for file in files]
     graph = gr.top_block()
-    outputs = [(source, port) for source, file in zip(sources, files, strict=True) for port in range(file.channels)]
+    outputs = [
+        (source, port)
+        for source, file in zip(sources, files, strict=True)
+        for port in range(file.channels)
+    ]
     for port, output in enumerate(outputs):
         graph.connect(output, (receiver, port))
     graph.msg_connect(receiver, "pdus", sink, "pdus")

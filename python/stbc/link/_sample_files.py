@@ -52,7 +52,9 @@ class SampleFile:
                 stream.seek(start)
                 for position in range(start, end, step):
                     raw = stream.read(min(step, end - position))
-                    parts = np.frombuffer(raw, self.part_type, len(raw) // self._frame_bytes * 2 * self.channels)
+                    parts = np.frombuffer(
+                        raw, self.part_type, len(raw) // self._frame_bytes * 2 * self.channels
+                    )
                     with np.errstate(all="ignore"):
                         scaled = parts.astype(np.float32) / np.float32(full_scale)
                     yield scaled.view(np.complex64).reshape(-1, self.channels)
@@ -60,7 +62,9 @@ class SampleFile:
             yield np.zeros((min(_SAMPLES_A_READ, length - done), self.channels), np.complex64)
 
 
-def open_samples(name: str | os.PathLike[str], raw_format: str | None, channels: int | None) -> SampleFile:
+def open_samples(
+    name: str | os.PathLike[str], raw_format: str | None, channels: int | None
+) -> SampleFile:
     path = Path(name)
     if raw_format is None:
         if channels is not None:
@@ -91,13 +95,18 @@ def _open_sigmf(path: Path) -> SampleFile:
         return _described(metadata, data, 0, _size(data))
     if names["archive_fn"].is_file():
         with tarfile.open(names["archive_fn"], "r:") as archive:
-            members = [[m for m in archive if m.isfile() and m.name.endswith(end)] for end in (".sigmf-meta", ".sigmf-data")]
+            members = [
+                [m for m in archive if m.isfile() and m.name.endswith(end)]
+                for end in (".sigmf-meta", ".sigmf-data")
+            ]
             if [len(found) for found in members] != [1, 1]:
                 raise ValueError("the archive must hold exactly one recording")
             (meta,), (samples,) = members
             content = archive.extractfile(meta)
             assert content is not None
-            return _described(_parsed(content.read()), names["archive_fn"], samples.offset_data, samples.size)
+            return _described(
+                _parsed(content.read()), names["archive_fn"], samples.offset_data, samples.size
+            )
     hint = "; for raw samples give their format (--format cf32 or ci16)" if path.is_file() else ""
     raise ValueError(f"there is no {names['meta_fn'].name}{hint}")
 
@@ -116,14 +125,24 @@ def _described(metadata: dict[str, Any], data: Path, start: int, size: int) -> S
     fields = metadata["global"]
     kind, _, order = str(fields.get("core:datatype")).partition("_")
     if kind not in FORMATS or order not in ("", "le", "be"):
-        raise ValueError(f"its core:datatype is {fields.get('core:datatype')!r}, not one of {', '.join(FORMATS)}")
+        raise ValueError(
+            f"its core:datatype is {fields.get('core:datatype')!r}, not one of {', '.join(FORMATS)}"
+        )
     part_type = np.dtype(FORMATS[kind]).newbyteorder(">" if order == "be" else "<")
     channels = whole_number("core:num_channels", fields.get("core:num_channels", 1), 1, MAX_RX)
-    end = start + size - whole_number("core:trailing_bytes", fields.get("core:trailing_bytes", 0), 0, size)
+    end = (
+        start
+        + size
+        - whole_number("core:trailing_bytes", fields.get("core:trailing_bytes", 0), 0, size)
+    )
     spans, sample = [], 0
     for capture in metadata["captures"]:
-        if header := whole_number("core:header_bytes", capture.get("core:header_bytes", 0), 0, size):
-            first = whole_number("core:sample_start", capture.get("core:sample_start", 0), sample, 2**62)
+        if header := whole_number(
+            "core:header_bytes", capture.get("core:header_bytes", 0), 0, size
+        ):
+            first = whole_number(
+                "core:sample_start", capture.get("core:sample_start", 0), sample, 2**62
+            )
             until = min(end, start + (first - sample) * 2 * part_type.itemsize * channels)
             spans.append((start, until))
             start, sample = min(end, until + header), first

@@ -5,7 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._constellations import Constellation, constellation_name, constellation_of, named_constellation
+from .._constellations import (
+    Constellation,
+    constellation_name,
+    constellation_of,
+    named_constellation,
+)
 from .._native import Code
 from ..codes import _json_format
 from ..codes._names import is_code_name, named_code
@@ -36,7 +41,10 @@ class Settings:
         if not _is_built_in(self.code):
             fields["weights"] = _json_format.to_document(self.code)
         extension = {"name": "stbc", "version": f"{_VERSION}.0.0", "optional": True}
-        return {"core:extensions": [extension], **{f"stbc:{key}": value for key, value in fields.items()}}
+        return {
+            "core:extensions": [extension],
+            **{f"stbc:{key}": value for key, value in fields.items()},
+        }
 
 
 def stored_settings(fields: dict[str, Any]) -> dict[str, Any]:
@@ -44,8 +52,16 @@ def stored_settings(fields: dict[str, Any]) -> dict[str, Any]:
     if "stbc:version" not in fields:
         return {}
     if fields["stbc:version"] != _VERSION:
-        raise ValueError(f"its stbc:version is {fields['stbc:version']!r}; this gr-stbc reads {_VERSION}")
-    kinds: dict[str, Any] = {"code": str, "constellation": (str, list), "fft_size": int, "cp_len": int, "fec": bool}
+        raise ValueError(
+            f"its stbc:version is {fields['stbc:version']!r}; this gr-stbc reads {_VERSION}"
+        )
+    kinds: dict[str, Any] = {
+        "code": str,
+        "constellation": (str, list),
+        "fft_size": int,
+        "cp_len": int,
+        "fec": bool,
+    }
     stored = {key: fields.get(f"stbc:{key}") for key in kinds}
     for key, kind in kinds.items():
         if not isinstance(stored[key], kind):
@@ -55,19 +71,25 @@ def stored_settings(fields: dict[str, Any]) -> dict[str, Any]:
     return {
         **stored,
         "code": named_code(name) if weights is None else _json_format.from_document(weights, name),
-        "constellation": named_constellation(points) if isinstance(points, str) else _from_pairs(points),
+        "constellation": named_constellation(points)
+        if isinstance(points, str)
+        else _from_pairs(points),
     }
 
 
 def _from_pairs(pairs: list[Any]) -> Constellation:
     values = np.array(pairs, dtype=object)
     if values.shape[1:] != (2,) or not all(isinstance(value, float | int) for value in values.flat):
-        raise ValueError("its stbc:constellation must be a name or a list of [real, imaginary] pairs")
+        raise ValueError(
+            "its stbc:constellation must be a name or a list of [real, imaginary] pairs"
+        )
     return constellation_of(values.astype(float) @ [1, 1j], symmetry=1)
 
 
 def _is_built_in(code: Code) -> bool:
     try:
-        return is_code_name(code.name) and np.array_equal(named_code(code.name).weights, code.weights)
+        return is_code_name(code.name) and np.array_equal(
+            named_code(code.name).weights, code.weights
+        )
     except ValueError:
         return False

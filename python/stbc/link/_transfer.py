@@ -36,7 +36,9 @@ def packets_of(stream: BinaryIO, packet_bytes: int) -> Iterator[bytes]:
     stream.seek(0)
     room = packet_bytes - HEADER_BYTES
     for offset in range(0, max(size, 1), room):
-        yield _HEADER.pack(_MARK, _VERSION, checksum, size, offset) + stream.read(min(room, size - offset))
+        yield _HEADER.pack(_MARK, _VERSION, checksum, size, offset) + stream.read(
+            min(room, size - offset)
+        )
 
 
 class Assembler:
@@ -49,7 +51,9 @@ class Assembler:
         self._used = self._ignored = 0
 
     def add(self, packet: bytes) -> None:
-        mark, version, checksum, size, offset = _HEADER.unpack(packet[:HEADER_BYTES].ljust(HEADER_BYTES))
+        mark, version, checksum, size, offset = _HEADER.unpack(
+            packet[:HEADER_BYTES].ljust(HEADER_BYTES)
+        )
         end = offset + len(packet) - HEADER_BYTES
         sound = (mark, version) == (_MARK, _VERSION) and offset <= end <= size < 2**63
         if not sound or self._identity not in (None, (checksum, size)):
@@ -69,7 +73,11 @@ class Assembler:
         size = self._identity[1]
         self._stream.truncate(size)
         edges = [0, *self._edges, size]
-        missing = [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
+        missing = [
+            (start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end
+        ]
         if not missing and _checksum_and_size(self._stream) != self._identity:
-            raise ValueError("every part arrived, but the file's checksum is wrong: it changed while it was sent")
+            raise ValueError(
+                "every part arrived, but the file's checksum is wrong: it changed while it was sent"
+            )
         return Recovery(size, missing, self._used, self._ignored)

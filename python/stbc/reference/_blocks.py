@@ -102,7 +102,9 @@ class _DecodingBlock(_CodewordBlock):
             raise ValueError('set_csi needs csi="tag"; this decoder reads a stream of channels')
         gains = numeric_array("csi", h)
         if gains.shape != self._shape and (gains.ndim > 1 or gains.size != np.prod(self._shape)):
-            raise ValueError(f"csi must hold (num_tx, num_rx) = {self._shape} gains, not {gains.shape}")
+            raise ValueError(
+                f"csi must hold (num_tx, num_rx) = {self._shape} gains, not {gains.shape}"
+            )
         self._held = gains.astype(np.complex64).reshape(self._shape)
 
     def _decode(self, y: NDArray[Any], h: NDArray[Any], variances: NDArray[Any]) -> NDArray[Any]:
@@ -127,7 +129,10 @@ class _DecodingBlock(_CodewordBlock):
         length = self._code.block_length
         h, variances = np.zeros((count, *self._shape), np.complex64), np.empty(count)
         done = 0
-        for offset, tag in [*_tags.read_tags(self, self._shape[1], count * length), (count * length, None)]:
+        for offset, tag in [
+            *_tags.read_tags(self, self._shape[1], count * length),
+            (count * length, None),
+        ]:
             if tag is not None and not _tags.is_channel_state(tag):
                 symbol = offset * self._code.num_symbols // length
                 _tags.write_tag(self, 1, symbol * self._items_per_symbol, tag)

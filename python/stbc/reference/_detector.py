@@ -45,7 +45,9 @@ class Detector:
 
     def _point_metrics(self, y: NDArray[Any], h: NDArray[Any], break_ties: bool) -> _Floats:
         """(n, num_symbols, points): the least metric with a symbol at a point, less a constant."""
-        images = (self._weights @ h[:, None].astype(complex)).reshape(len(y), len(self._weights), -1)
+        images = (self._weights @ h[:, None].astype(complex)).reshape(
+            len(y), len(self._weights), -1
+        )
         matched = (images.conj() @ y.reshape(len(y), -1, 1)).real
         metrics = np.zeros((len(y), self._code.num_symbols, len(self._parts.points)))
         for parts in self._groups:
@@ -53,7 +55,9 @@ class Detector:
             gram = (images[:, rows].conj() @ images[:, rows].transpose(0, 2, 1)).real
             minima = self._minima(parts, gram, matched[:, rows, 0], break_ties)
             for part, least in zip(parts, minima, strict=True):
-                metrics[:, part // self._parts.per_symbol] += least[:, self._parts.value_of_point(part)]
+                metrics[:, part // self._parts.per_symbol] += least[
+                    :, self._parts.value_of_point(part)
+                ]
         return metrics
 
     def _minima(
@@ -84,6 +88,11 @@ class Detector:
     ) -> Iterator[tuple[NDArray[np.intp], _Floats]]:
         total = int(np.prod(sizes))
         for start in range(0, total, _CANDIDATES_AT_ONCE):
-            choices = np.unravel_index(np.arange(start, min(total, start + _CANDIDATES_AT_ONCE)), sizes)
-            values = [self._parts.values(part)[chosen] for part, chosen in zip(parts, choices, strict=True)]
+            choices = np.unravel_index(
+                np.arange(start, min(total, start + _CANDIDATES_AT_ONCE)), sizes
+            )
+            values = [
+                self._parts.values(part)[chosen]
+                for part, chosen in zip(parts, choices, strict=True)
+            ]
             yield np.transpose(choices), np.hstack(values)

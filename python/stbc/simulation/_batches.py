@@ -58,7 +58,10 @@ class PointTally:
     @property
     def progress(self) -> float:
         point = self.point
-        return min(1, max(point.bit_errors / self._experiment.errors, point.codewords / self._most_codewords))
+        return min(
+            1,
+            max(point.bit_errors / self._experiment.errors, point.codewords / self._most_codewords),
+        )
 
     @property
     def outstanding(self) -> int:
@@ -73,9 +76,13 @@ class PointTally:
         if self.done or not self._size(index):
             return None
         self._issued += 1
-        digest = hashlib.sha256(f"{self._experiment.seed} {point.snr_db!r} {index}".encode()).digest()
+        digest = hashlib.sha256(
+            f"{self._experiment.seed} {point.snr_db!r} {index}".encode()
+        ).digest()
         seed = int.from_bytes(digest[:8], "little")
-        return index, Batch(self._link, self._experiment.num_rx, point.snr_db, self._size(index), seed)
+        return index, Batch(
+            self._link, self._experiment.num_rx, point.snr_db, self._size(index), seed
+        )
 
     def add(self, index: int, counts: Counts) -> None:
         self._early[index] = counts

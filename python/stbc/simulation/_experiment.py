@@ -20,6 +20,8 @@ _METHOD = 1
 
 @dataclass(frozen=True)
 class Curve:
+    """A code with a constellation."""
+
     code: Code
     constellation: Constellation
 
@@ -44,17 +46,26 @@ class Experiment:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        limits = {"num_rx": (1, MAX_RX), "errors": (1, 10**18), "max_bits": (1, 10**18), "seed": (0, 2**64 - 1)}
+        limits = {
+            "num_rx": (1, MAX_RX),
+            "errors": (1, 10**18),
+            "max_bits": (1, 10**18),
+            "seed": (0, 2**64 - 1),
+        }
         for name, (lowest, highest) in limits.items():
             object.__setattr__(self, name, whole_number(name, getattr(self, name), lowest, highest))
-        object.__setattr__(self, "snr_db", tuple(dict.fromkeys(float(snr) + 0.0 for snr in self.snr_db)))
+        object.__setattr__(
+            self, "snr_db", tuple(dict.fromkeys(float(snr) + 0.0 for snr in self.snr_db))
+        )
         if not self.curves or not self.snr_db:
             raise ValueError("an experiment needs at least one curve and one SNR")
         if not all(abs(snr) <= 200 for snr in self.snr_db):
             raise ValueError("every SNR must be a number from -200 to 200 dB")
         for curve in self.curves:
             points = Parts(curve.constellation, labelled=True).points
-            _native.simulate(curve.code, points, self.num_rx, 0, 0, 0)  # refuses what it cannot decode
+            _native.simulate(
+                curve.code, points, self.num_rx, 0, 0, 0
+            )  # refuses what it cannot decode
 
     @property
     def fingerprint(self) -> str:
@@ -105,4 +116,6 @@ class Point:
         burst = (self.squared_bit_errors + self.curve.bits_per_codeword) / (self.bit_errors + 1)
         wrong, trials, z = self.bit_errors / burst, self.bits / burst, 1.959964
         centre, reach = wrong + z**2 / 2, z * math.sqrt(wrong * (1 - self.ber) + z**2 / 4)
-        return (centre - reach) / (trials + z**2) if wrong else 0.0, (centre + reach) / (trials + z**2)
+        return (centre - reach) / (trials + z**2) if wrong else 0.0, (centre + reach) / (
+            trials + z**2
+        )

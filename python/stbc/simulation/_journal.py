@@ -37,7 +37,9 @@ class Journal:
         except BlockingIOError:
             raise ValueError(f"another simulation is writing {path}") from None
 
-    def _read(self, path: Path, header: dict[str, Any], points: int) -> list[tuple[int, int, Counts]]:
+    def _read(
+        self, path: Path, header: dict[str, Any], points: int
+    ) -> list[tuple[int, int, Counts]]:
         self._file.seek(0)
         content = self._file.read()
         if not content:
@@ -46,7 +48,9 @@ class Journal:
         # A kill may have cut the last line short.
         first, *lines, torn = content.split(b"\n") if b"\n" in content else [b"", b""]
         if _parsed(first) != header:
-            raise ValueError(f"{path} is not the journal of this simulation; move it, or write elsewhere")
+            raise ValueError(
+                f"{path} is not the journal of this simulation; move it, or write elsewhere"
+            )
         batches = []
         for number, line in enumerate(lines, 2):
             row = _parsed(line)

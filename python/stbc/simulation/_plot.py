@@ -40,7 +40,9 @@ def plot_results(experiment: Experiment, points: Sequence[Point], path: AnyPath)
         handles.append(_draw_points(axes, own, f"C{index % 10}", "osD^PXh*"[index % 8]))
         labels.append(_label(curve))
         theory = theoretical_ber(curve.code, curve.constellation, snr_db, experiment.num_rx)
-        axes.plot(snr_db, theory.ber, _THEORY_STYLES[theory.kind], color=f"C{index % 10}", linewidth=1)
+        axes.plot(
+            snr_db, theory.ber, _THEORY_STYLES[theory.kind], color=f"C{index % 10}", linewidth=1
+        )
         kinds.add(theory.kind)
         lowest = min(lowest, max(theory.ber[-1], 1e-10))
     keys = {kind: {"linestyle": _THEORY_STYLES[kind], "linewidth": 1} for kind in sorted(kinds)}
@@ -54,7 +56,12 @@ def plot_results(experiment: Experiment, points: Sequence[Point], path: AnyPath)
     axes.grid(alpha=0.3)
     suffix = Path(path).suffix.lower()
     with replacing(path) as scratch:
-        figure.savefig(scratch, format=suffix[1:], dpi=130, metadata={_METADATA_FIELD[suffix]: experiment.fingerprint})
+        figure.savefig(
+            scratch,
+            format=suffix[1:],
+            dpi=130,
+            metadata={_METADATA_FIELD[suffix]: experiment.fingerprint},
+        )
 
 
 def _draw_points(axes: Any, points: list[Point], colour: str, marker: str) -> Any:
@@ -62,8 +69,16 @@ def _draw_points(axes: Any, points: list[Point], colour: str, marker: str) -> An
     ber = np.array([point.ber for point in seen])
     reach = abs(np.reshape([point.interval for point in seen], (-1, 2)).T - ber)
     bounds = [point for point in points if not point.bit_errors]
-    axes.plot([p.snr_db for p in bounds], [p.interval[1] for p in bounds], "v", color=colour, fillstyle="none")
-    drawn = axes.errorbar([p.snr_db for p in seen], ber, reach, fmt=marker, color=colour, markersize=4, capsize=2)
+    axes.plot(
+        [p.snr_db for p in bounds],
+        [p.interval[1] for p in bounds],
+        "v",
+        color=colour,
+        fillstyle="none",
+    )
+    drawn = axes.errorbar(
+        [p.snr_db for p in seen], ber, reach, fmt=marker, color=colour, markersize=4, capsize=2
+    )
     return drawn.lines[0]
 
 

@@ -20,10 +20,25 @@ def write_csv(experiment: Experiment, points: Sequence[Point], path: AnyPath) ->
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(_COLUMNS.split(","))
         for point in points:
-            bits = [point.ber, point.bit_errors, point.bits, *(f"{end:.6g}" for end in point.interval)]
+            bits = [
+                point.ber,
+                point.bit_errors,
+                point.bits,
+                *(f"{end:.6g}" for end in point.interval),
+            ]
             codewords = [point.codeword_error_rate, point.codeword_errors, point.codewords]
             name, bound_only = _as_text(point.curve.code.name), int(point.bit_errors == 0)
-            writer.writerow([name, point.snr_db, *bits, bound_only, *codewords, point.curve.constellation_name, *settings])
+            writer.writerow(
+                [
+                    name,
+                    point.snr_db,
+                    *bits,
+                    bound_only,
+                    *codewords,
+                    point.curve.constellation_name,
+                    *settings,
+                ]
+            )
 
 
 def _as_text(name: str) -> str:

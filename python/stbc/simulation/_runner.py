@@ -42,7 +42,9 @@ def simulate(
         for snr_db in experiment.snr_db
     ]
     with contextlib.ExitStack() as stack:
-        workers = stack.enter_context(_workers.threads(jobs) if scheduler is None else _workers.cluster(scheduler))
+        workers = stack.enter_context(
+            _workers.threads(jobs) if scheduler is None else _workers.cluster(scheduler)
+        )
         record = None
         if journal is not None:
             record = Journal(Path(journal), experiment.fingerprint, len(tallies))
@@ -53,10 +55,14 @@ def simulate(
     return [tally.point for tally in tallies]
 
 
-def _run(tallies: list[PointTally], workers: _workers.Workers, record: Journal | None, progress: Progress) -> None:
+def _run(
+    tallies: list[PointTally], workers: _workers.Workers, record: Journal | None, progress: Progress
+) -> None:
     running: dict[Future[Counts], tuple[int, int]] = {}
     while True:
-        progress(sum(t.progress for t in tallies) / len(tallies), [t.point for t in tallies if t.done])
+        progress(
+            sum(t.progress for t in tallies) / len(tallies), [t.point for t in tallies if t.done]
+        )
         unfinished = [number for number, tally in enumerate(tallies) if not tally.done]
         if not unfinished:
             return
@@ -80,6 +86,10 @@ def _result(future: Future[Counts]) -> Counts:
     try:
         return future.result()
     except CancelledError:
-        raise ConnectionError("the cluster dropped a batch; its scheduler may have stopped") from None
+        raise ConnectionError(
+            "the cluster dropped a batch; its scheduler may have stopped"
+        ) from None
     except Exception as error:  # whatever went wrong on a worker
-        raise RuntimeError(f"a batch failed ({type(error).__name__}: {error}); every worker needs this gr-stbc") from error
+        raise RuntimeError(
+            f"a batch failed ({type(error).__name__}: {error}); every worker needs this gr-stbc"
+        ) from error

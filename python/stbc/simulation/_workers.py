@@ -58,5 +58,7 @@ class _ClusterCapacity:
         if self._threads:
             self._last_had_workers = now
         elif now - self._last_had_workers > _SECONDS_WITHOUT_WORKERS:
-            raise ConnectionError(f"the Dask scheduler at {self._address} has had no workers for a minute")
+            raise ConnectionError(
+                f"the Dask scheduler at {self._address} has had no workers for a minute"
+            )
         return 2 * self._threads + 1

@@ -1,0 +1,86 @@
+"""The exactness cases again, on the kernels cross-compiled for aarch64."""
+
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from gnuradio import stbc
+from test_exactness import CODES, CONSTELLATIONS, LARGE, SMALL, solved
+
+from support import ROOT, codewords, distances, gaussian, outputs, rounding
+
+COMPILER = [
+    "aarch64-linux-gnu-g++",
+    "-std=c++17",
+    "-O3",
+    "-ffp-contract=off",
+    "-Wall",
+    "-Wextra",
+    "-Werror",
+    "-Wno-psabi",
+]
+
+
+@pytest.fixture(scope="module")
+def runner(tmp_path_factory):
+    """With one instruction set, Highway needs its headers alone, so the host's package serves."""
+    folder = tmp_path_factory.mktemp("arm")
+    sources = [
+        ROOT / "lib/kernels/kernels.cc",
+        *ROOT.glob("lib/*.cc"),
+        ROOT / "tests/arm/kernel_runner.cc",
+    ]
+    flags = [f"-I{ROOT}/include", f"-I{ROOT}/lib", "-DHWY_COMPILE_ONLY_STATIC", "-c"]
+    with ThreadPoolExecutor() as pool:
+        list(
+            pool.map(
+                lambda source: subprocess.run([*COMPILER, *flags, source], cwd=folder, check=True),
+                sources,
+            )
+        )
+    subprocess.run([*COMPILER, "-static", *folder.glob("*.o"), "-o", folder / "runner"], check=True)
+
+    def run(arrays, *arguments):
+        data = b"".join(array.tobytes() for array in arrays)
+        command = ["qemu-aarch64", folder / "runner", "NEON", *arguments]
+        return subprocess.run(command, input=data, check=True, stdout=subprocess.PIPE).stdout
+
+    return run
+
+
+@pytest.mark.parametrize("held", [True, False], ids=["held", "varying"])
+@pytest.mark.parametrize(("code_name", "points_name", "num_rx"), SMALL + LARGE)
+def test_neon_equals_exhaustive_search(runner, code_name, points_name, num_rx, held):
+    code, constellation = CODES[code_name], CONSTELLATIONS[points_name]
+    y, h, least, llrs = solved(code_name, points_name, num_rx, held)
+    spoilt, points = y.copy(), np.array(constellation.points(), np.complex64)
+    spoilt[0, 0, 0] = np.nan
+    sizes = np.array(
+        [code.num_symbols, code.block_length, code.num_tx, num_rx, len(points), len(y), held],
+        np.int32,
+    )
+    layout = [
+        ("indices", "u1", (len(y), code.num_symbols)),
+        ("llrs", "f4", llrs.shape),
+        ("codewords", "c8", (len(y), code.block_length, code.num_tx)),
+        ("errors", "u8"),
+    ]
+    (result,) = np.frombuffer(runner([sizes, code.weights, points, spoilt, h]), layout)
+    assert not result["indices"][0].any()
+    assert not result["llrs"][0].any()
+    assert np.allclose(
+        distances(code, constellation, result["indices"], y, h)[1:], least[1:], rtol=1e-12
+    )
+    assert np.all((abs(result["llrs"] - llrs).max(axis=1) < rounding(constellation, y, h))[1:])
+    assert np.allclose(result["codewords"], codewords(code, points[result["indices"]]), atol=1e-5)
+    assert result["errors"] == stbc._native.simulate(code, points, num_rx, 5, 200, 1)[0]
+
+
+@pytest.mark.parametrize("coherence", [1, 3, 21])
+def test_neon_fades_as_the_host_does(runner, coherence):
+    x = gaussian(np.random.default_rng(0), 2, 1001)
+    (expected,) = outputs(stbc.fading_channel(2, 1, 0, coherence, 7, "none", doppler=0.01), x)
+    assert np.allclose(
+        np.frombuffer(runner([x], str(coherence)), np.complex64), expected, atol=1e-5
+    )

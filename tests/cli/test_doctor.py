@@ -1,0 +1,59 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from gnuradio import stbc
+
+
+def run(*words, **environment):
+    return subprocess.run(words, env={**os.environ, **environment}, capture_output=True, text=True)
+
+
+def test_a_sound_installation_passes(gr_stbc):
+    outcome = gr_stbc("doctor")
+    assert outcome.status == 0
+    assert all(
+        text in outcome.out for text in (stbc.instruction_set(), "8000 of 8000", "grc/blocks")
+    )
+
+
+def test_setup_grc_cures_what_the_doctor_finds_and_can_be_undone(tmp_path):
+    bare = {"HOME": str(tmp_path), "GRC_BLOCKS_PATH": "", "PYTHONPATH": ""}
+    before = run("gr_stbc", "doctor", **bare)
+    if before.returncode == 0:
+        pytest.skip("gr-stbc is installed on this system, so Companion sees it anyway")
+    assert before.stdout.count("cure: run gr_stbc setup-grc") == 2
+    assert (
+        run("gr_stbc", "setup-grc", **bare).returncode
+        == run("gr_stbc", "doctor", **bare).returncode
+        == 0
+    )
+    assert run("gr_stbc", "setup-grc", "--undo", **bare).returncode == 0
+    assert run("gr_stbc", "doctor", **bare).returncode == 1
+
+
+@pytest.mark.parametrize(
+    ("failure", "cure"),
+    [
+        ("No module named 'gnuradio'", "--system-site-packages"),
+        (
+            'generic_type: type "encoder" referenced unknown base type "gr::block"',
+            "pip uninstall pybind11",
+        ),
+        (
+            "A module that was compiled using NumPy 1.x cannot be run in NumPy 2",
+            "pip uninstall numpy",
+        ),
+        ("libgnuradio-runtime.so.3.10.5: cannot open shared object file", "Rebuild"),
+    ],
+)
+def test_a_failure_to_import_gets_its_cure(failure, cure, tmp_path):
+    (tmp_path / "gnuradio.py").write_text(f"raise ImportError({failure!r})")
+    paths = os.pathsep.join([str(tmp_path), str(Path(stbc.__file__).parents[2])])
+    outcome = run(
+        sys.executable, "-c", "import gr_stbc_launcher as l; exit(l.main())", PYTHONPATH=paths
+    )
+    assert (outcome.returncode, len(outcome.stderr.splitlines())) == (1, 1)
+    assert cure in outcome.stderr
