@@ -47,8 +47,9 @@ def main() -> None:
             ideal, real = (
                 sweep(errors, options.packets, first) for errors in (link.ideal_errors, link.errors)
             )
+        best, ours = crossing(ideal), crossing(real)
         print(
-            f"| {name} | {crossing(ideal):.1f} | {crossing(real):.1f} | {crossing(real) - crossing(ideal):.1f} |",
+            f"| {name} | {best:.1f} | {ours:.1f} | {ours - best:.1f} |",
             flush=True,
         )
         axes.semilogy(

@@ -96,7 +96,7 @@ def _stock_channel(doppler: float, count: int, graph: gr.top_block) -> None:
 
 
 def channel(effort: Effort) -> Iterator[Row]:
-    """8x2 Doppler fading, new gains every sample, and noise. Msample per CPU-second against stock."""
+    """8x2 Doppler fading, new every sample, and noise. Msample per CPU-second against stock."""
     many, few = effort.size(1 << 21), effort.size(1 << 16)
     for doppler in (1e-4, 1e-2):
         ours = flowgraph_rate(partial(_our_channel, doppler, many), many)

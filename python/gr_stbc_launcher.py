@@ -1,4 +1,4 @@
-"""Starts gr_stbc. It stands outside the package, so that it can explain why that fails to import."""
+"""Starts gr_stbc. It stands outside the package, to explain why that fails to import."""
 
 import contextlib
 import io
@@ -15,15 +15,18 @@ _CURES = (
             "No module named 'numpy'",
             "No module named 'pmt'",
         ),
-        "this Python lacks GNU Radio. Use the one on grcc's first line, or a venv made from it with --system-site-packages",
+        "this Python lacks GNU Radio. Use the one on grcc's first line, "
+        "or a venv made from it with --system-site-packages",
     ),
     (
         ("unknown base type",),
-        "gr-stbc was built with another pybind11 than GNU Radio. Remove PyPI's (pip uninstall pybind11), install the distribution's, and rebuild",
+        "gr-stbc was built with another pybind11 than GNU Radio. Remove PyPI's "
+        "(pip uninstall pybind11), install the distribution's, and rebuild",
     ),
     (
         ("numpy", "NumPy", "_ARRAY_API"),
-        "this NumPy is not the one GNU Radio was built with. Remove the one that pip added: pip uninstall numpy",
+        "this NumPy is not the one GNU Radio was built with. "
+        "Remove the one that pip added: pip uninstall numpy",
     ),
     (
         ("cannot open shared object", "undefined symbol"),

@@ -50,7 +50,8 @@ def companion_names():
     for path in sorted((ROOT / "grc").glob("*.block.yml")):
         block = yaml.safe_load(path.read_text())
         for parameter in block["parameters"]:
-            yield f"{block['id']}: {parameter['id']}={parameter['default']} {parameter.get('options', '')}".strip()
+            setting = f"{parameter['id']}={parameter['default']} {parameter.get('options', '')}"
+            yield f"{block['id']}: {setting}".strip()
         for side in ("inputs", "outputs"):
             for index, port in enumerate(block.get(side, [])):
                 yield f"{block['id']}: {side}[{index}] {port.get('id', port.get('dtype'))}"

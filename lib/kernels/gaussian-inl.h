@@ -10,6 +10,9 @@ constexpr size_t gaussian_ways = 4;
 struct cipher_blocks {
     word_vec low[gaussian_ways], high[gaussian_ways];
 
+    // An implicit constructor would be compiled for no particular instruction set.
+    HWY_INLINE cipher_blocks() {}
+
     template <int... Rotations>
     HWY_INLINE void rounds()
     {

@@ -13,8 +13,11 @@
 #include <numeric>
 
 // Vectors of unknown size cannot be stored in arrays, and more x86 variants only cost build time.
-#define HWY_DISABLED_TARGETS                                                                       \
-    (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR))
+#ifdef __aarch64__
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+#else
+#define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_EMU128 | HWY_SCALAR))
+#endif
 #ifndef HWY_COMPILE_ONLY_STATIC
 #define HWY_COMPILE_ALL_ATTAINABLE
 #endif
@@ -81,11 +84,15 @@ const std::vector<const kernel_set*>& available_kernels()
             {HWY_AVX3, HWY_CHOOSE_AVX3(kernels)},
             {HWY_AVX2, HWY_CHOOSE_AVX2(kernels)},
             {HWY_SSE4, HWY_CHOOSE_SSE4(kernels)},
+#ifdef HWY_NEON_WITHOUT_AES // newer Highway; some ARM boards have no AES
+            {HWY_NEON_WITHOUT_AES, HWY_CHOOSE_NEON_WITHOUT_AES(kernels)},
+#else
             {HWY_NEON, HWY_CHOOSE_NEON(kernels)},
+#endif
         };
         std::vector<const kernel_set*> sets;
         for (const auto& [target, get] : compiled)
-            if (get && (HWY_SUPPORTED_TARGETS & target))
+            if (get && ((HWY_STATIC_TARGET | HWY_SUPPORTED_TARGETS) & target))
                 sets.push_back(get());
         sets.push_back((HWY_CHOOSE_FALLBACK(kernels))());
         return sets;

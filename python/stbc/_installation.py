@@ -37,7 +37,7 @@ def findings() -> Iterator[Finding]:
     yield _self_test()
     yield from _companion()
     python = shutil.which("python3") or "python3"
-    cure = f"run the scripts that grcc writes with {companion_python() or 'the Python of GNU Radio'}, not by their first line"
+    cure = f"run the scripts that grcc writes with {companion_python()}, not by their first line"
     works = _imports_stbc(python)
     yield Finding(
         "python3 on PATH",
@@ -68,7 +68,7 @@ def companion_python() -> str | None:
 
 
 def link_into_companion(undo: bool) -> list[Path]:
-    """Links the block files into the user's GRC folder, and the package into its Python's user site."""
+    """Links the blocks into the user's GRC folder, and the package into its Python's user site."""
     python = companion_python()
     if python is None:
         raise ValueError("there is no grcc on PATH, so Companion is not installed")

@@ -57,10 +57,9 @@ class Parts:
             indices for indices in self._indices if indices is not self.value_of_point(part)
         )
         labels = np.flatnonzero(np.broadcast_to(others, len(self.points)) == 0)
-        labels = labels[np.argsort(self.value_of_point(part)[labels])].astype(np.uint8)
-        return np.asarray(
-            np.unpackbits((labels[:, None] ^ labels)[..., None], axis=2).sum(axis=2), np.intp
-        )
+        ordered = labels[np.argsort(self.value_of_point(part)[labels])]
+        bits = np.array(self.bit_masks())[:, ordered]
+        return np.asarray(np.sum(bits[:, :, None] != bits[:, None], axis=0))
 
     def bits_in(self, parts: list[int]) -> float:
         return float(sum(np.log2(len(self._examples(part))) for part in parts))

@@ -92,8 +92,8 @@ def test_snr_forms(gr_stbc, snr, values):
 
 
 def test_codes_at_equal_bits_with_a_plot_and_an_upper_bound(gr_stbc):
-    line = "ber --code golden --constellation qpsk --code alamouti --constellation 16qam --rx 2 --snr 5,60"
-    outcome = gr_stbc(f"{line} --max-bits 1e5 --csv a.csv --plot a.svg")
+    line = "ber --code golden --constellation qpsk --code alamouti --constellation 16qam"
+    outcome = gr_stbc(f"{line} --rx 2 --snr 5,60 --max-bits 1e5 --csv a.csv --plot a.svg")
     found = [(row["code"], row["constellation"], row["upper_bound_only"]) for row in rows("a.csv")]
     assert found == [
         ("golden", "qpsk", "0"),
@@ -139,21 +139,17 @@ def test_an_interrupted_run_resumes_to_the_same_result(gr_stbc, stop, status):
     assert len(set(journal.splitlines())) == len(journal.splitlines())
 
 
-SCHEDULER = """
-import asyncio, distributed
-async def main():
-    async with distributed.Scheduler(host="127.0.0.1", port=0, dashboard=False, dashboard_address="127.0.0.1:0") as node:
-        print(node.address, flush=True)
-        await node.finished()
-asyncio.run(main())
-"""
-WORKER = """
+NODE = """
 import asyncio, distributed, sys
-async def main():
-    async with distributed.Worker(sys.argv[1], host="127.0.0.1", nthreads=1, dashboard=False, dashboard_address="127.0.0.1:0") as node:
+
+async def main(kind, *scheduler):
+    options = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    options.update({"nthreads": 1} if scheduler else {"port": 0})
+    async with getattr(distributed, kind)(*scheduler, **options) as node:
         print(node.address, flush=True)
         await node.finished()
-asyncio.run(main())
+
+asyncio.run(main(*sys.argv[1:]))
 """
 
 
@@ -165,7 +161,7 @@ def start():
     def launch(*arguments):
         started.append(
             subprocess.Popen(
-                [sys.executable, "-c", *arguments],
+                [sys.executable, "-c", NODE, *arguments],
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 text=True,
@@ -180,8 +176,8 @@ def start():
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(gr_stbc, start):
-    scheduler, address = start(SCHEDULER)
-    (victim, _), _ = start(WORKER, address), start(WORKER, address)
+    scheduler, address = start("Scheduler")
+    (victim, _), _ = start("Worker", address), start("Worker", address)
     with subprocess.Popen(
         ["gr_stbc", *LONG.split(), "--scheduler", address, "--csv", "a.csv"]
     ) as client:
@@ -250,7 +246,7 @@ def test_an_absent_scheduler_is_named(gr_stbc, monkeypatch):
         ("ber --code golden --jobs 0", "jobs"),
         ("ber --code golden --constellation 256qam", "limit is 24"),
         (
-            "ber --code golden --code alamouti --code ciod:2 --constellation qpsk --constellation bpsk",
+            "ber --code golden --code alamouti --code ciod:2" + " --constellation qpsk" * 2,
             "one for each",
         ),
         ("ber --code golden --csv absent/a.csv", "no folder"),

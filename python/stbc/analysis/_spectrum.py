@@ -77,7 +77,7 @@ def _differences(parts: Parts, group: list[int], most: int) -> tuple[_Floats, _F
 
 
 def _part_differences(parts: Parts, part: int) -> tuple[_Floats, _Floats, _Floats]:
-    """Each distinct difference by rising energy, its chance, and its chance times its bit errors."""
+    """Each distinct difference by rising energy, its chance, and that times its bit errors."""
     values = parts.values(part)
     every = (values[:, None] - values).reshape(-1, values.shape[1])
     keys = np.round(

@@ -1,6 +1,5 @@
 """Bit error rates in independent Rayleigh fading, from formulas."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,28 +57,23 @@ def theoretical_ber(
     weights = np.bincount(
         inverse.ravel(), np.concatenate([spectrum.bit_weights for spectrum in found])
     )
-    errors = [weights @ _pairwise(values[first] ** 2 * snr / 4, num_rx) for snr in snrs]
+    errors = [float(weights @ _pairwise(values[first] ** 2 * snr / 4, num_rx)) for snr in snrs]
     kind = (
         "union bound" if all(spectrum.complete for spectrum in found) else "truncated union bound"
     )
     return TheoryCurve(kind, snr_db, np.array(errors) / (code.num_symbols * parts.bits_per_symbol))
 
 
-def _craig(integrand: Callable[[float], Any], end: float) -> Any:
-    """The integral from 0 to `end`, over pi, of a function of 1 / sin^2."""
-    angles = (_NODES + 1) * end / 2
+def _pairwise(branch_snrs: _Floats, repeats: int, end: float = np.pi / 2) -> Any:
+    """The mean of Q(sqrt(2 sum of snr |h|^2)) over Rayleigh gains h; branches on the last axis.
+
+    This is Craig's integral. Another `end` gives the chance of leaving a PSK sector.
+    """
     terms = (
-        weight * integrand(1 / np.sin(angle) ** 2)
-        for angle, weight in zip(angles, _NODE_WEIGHTS, strict=True)
+        weight * np.prod(1 / (1 + branch_snrs / np.sin(angle) ** 2), axis=-1) ** repeats
+        for angle, weight in zip((_NODES + 1) * end / 2, _NODE_WEIGHTS, strict=True)
     )
     return sum(terms) * end / (2 * np.pi)
-
-
-def _pairwise(branch_snrs: _Floats, repeats: int) -> _Floats:
-    """The mean of Q(sqrt(2 sum of snr |h|^2)) over Rayleigh gains h; branches on the last axis."""
-    return np.asarray(
-        _craig(lambda x: np.prod(1 / (1 + branch_snrs * x), axis=-1) ** repeats, np.pi / 2)
-    )
 
 
 def _orthogonal_gain(code: Code) -> float | None:
@@ -122,7 +116,5 @@ def _psk_errors(parts: Parts, snr: float, branches: int) -> float:
     for step, added in enumerate(np.diff(by_step)):
         boundary = (2 * step + 1) * np.pi / size
         reach = snr * abs(parts.points[0] * np.sin(boundary)) ** 2
-        total += added * _craig(
-            lambda x, reach=reach: (1 + reach * x) ** -branches, np.pi - boundary
-        )  # type: ignore[misc]
+        total += added * _pairwise(np.array([reach]), branches, np.pi - boundary)
     return total

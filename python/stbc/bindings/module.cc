@@ -48,6 +48,7 @@ void bind_code(py::module_& module)
         .def_property_readonly("name", &code::name)
         .def_property_readonly("weights", &weights_of, "(2 * num_symbols, block_length, num_tx)")
         .def_property_readonly("groups", &code::groups, "Lists of indices into weights.")
+        .def("__str__", &code::name)
         .def("__repr__",
              [](const code& self) {
                  return py::str("<Code {}: {} symbols in {} samples on {} antennas>")

@@ -44,18 +44,20 @@ def run(options: argparse.Namespace) -> None:
     sampled = (
         "" if summary.exhaustive else " (an upper bound, from a sample of the nearest differences)"
     )
+    rate = Fraction(code.num_symbols, code.block_length)
+    joint = large(summary.joint_candidates)
     shape = f"{code.num_symbols} symbols in {code.block_length} samples"
     print_table(
         [
             ("code", f"{code.name}, {code.num_tx} transmit antennas, with {options.constellation}"),
             (
                 "rate",
-                f"{Fraction(code.num_symbols, code.block_length)} ({shape}), {summary.bits_per_channel_use:g} bits per channel use",
+                f"{rate} ({shape}), {summary.bits_per_channel_use:g} bits per channel use",
             ),
             ("groups", f"{sizes} real dimensions"),
             (
                 "decoding cost",
-                f"{large(summary.candidates)} candidates; joint ML has {large(summary.joint_candidates)}{limit}",
+                f"{large(summary.candidates)} candidates; joint ML has {joint}{limit}",
             ),
             (
                 "diversity",

@@ -20,9 +20,9 @@ def run(options: argparse.Namespace) -> None:
     heading = ("code", "rate", "candidates", "diversity", "coding gain", "peak dB", "")
     print_table([heading, *map(_row, summaries)])
     print(
-        f"\nWith {options.constellation}. Beaten: another of the same rate has no less diversity or coding gain"
+        f"\nWith {options.constellation}. Beaten: another of the same rate has no less diversity\n"
+        "or coding gain and no more candidates, and is better in one of these or in peak power."
     )
-    print("and no more candidates, and is better in one of these or, failing that, in peak power.")
     if not all(summary.exhaustive for summary in summaries):
         print("<= marks an upper bound, from a sample of the nearest codeword differences.")
 

@@ -36,14 +36,11 @@ def run(options: argparse.Namespace) -> int:
             f"ignored {recovery.packets_ignored} packets that are not part of this file", "warning"
         )
     if not recovery.missing:
-        print(
-            printable(
-                f"wrote {options.output}: {recovery.size} bytes from {recovery.packets_used} packets"
-            )
-        )
+        print(printable(f"wrote {options.output}: {recovery.size} bytes"))
         return 0
     gaps = ", ".join(f"{start}-{end - 1}" for start, end in recovery.missing)
     complain(
-        f"of {recovery.size} bytes, these are missing: {gaps}; the rest is in {options.output}.partial"
+        f"of {recovery.size} bytes, these are missing: {gaps}; "
+        f"the rest is in {options.output}.partial"
     )
     return 1

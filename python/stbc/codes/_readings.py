@@ -1,4 +1,4 @@
-"""Which code some saved arrays mean. They say neither what their axes are nor how A and B combine."""
+"""Which code some saved arrays mean. They say neither their axes nor how A and B combine."""
 
 import itertools
 import warnings
@@ -106,7 +106,7 @@ def _weights(arrays: list[NDArray[Any]], pairs: str | None) -> NDArray[Any]:
     a, b = (array.astype(complex) for array in arrays)
     with np.errstate(all="ignore"):
         parts = {"iq": (a, b), "ijq": (a, 1j * b), "conjugate": (a + b, 1j * (a - b))}[pairs]
-    return np.stack(parts, axis=1).reshape(2 * len(a), *a.shape[1:])
+    return np.reshape(np.stack(parts, axis=1), (2 * len(a), *a.shape[1:]))
 
 
 def _three_dimensional(values: Any, axes: str) -> NDArray[Any]:

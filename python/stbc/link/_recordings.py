@@ -34,7 +34,7 @@ def transmit_file(
     sample_rate: float = 1e6,
     overwrite: bool = False,
 ) -> Path:
-    """Write a file's packets as a SigMF recording, one channel an antenna. Returns its metadata file."""
+    """Write a file's packets as a SigMF recording, a channel an antenna. Returns its metadata."""
     packet_bytes = whole_number("packet_bytes", packet_bytes, HEADER_BYTES + 1, MAX_PACKET_BYTES)
     settings, sigmf = Settings(code, constellation, fft_size, cp_len, fec), import_sigmf()
     transmitter = packet_tx(code, constellation, **settings.options())
@@ -115,7 +115,8 @@ def receive_file(
         if recovery is None:
             raise ValueError(
                 f"no part of a file was found ({receiver.packets_seen()} packets seen, "
-                f"{receiver.packets_failed()} failed); check the code, constellation and sample format"
+                f"{receiver.packets_failed()} failed); "
+                "check the code, constellation and sample format"
             )
         _files.publish(scratch, Path(f"{path}.partial" if recovery.missing else path), overwrite)
     return recovery

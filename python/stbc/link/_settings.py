@@ -48,7 +48,7 @@ class Settings:
 
 
 def stored_settings(fields: dict[str, Any]) -> dict[str, Any]:
-    """The arguments of Settings in a recording's global fields; none if another program wrote it."""
+    """The arguments of Settings in a recording's fields; none if another program wrote it."""
     if "stbc:version" not in fields:
         return {}
     if fields["stbc:version"] != _VERSION:

@@ -41,7 +41,7 @@ class Detector:
             metrics[..., ~ones].min(axis=2) - metrics[..., ones].min(axis=2)
             for ones in self._parts.bit_masks()
         ]
-        return np.stack(gaps, axis=2).reshape(len(y), -1)
+        return np.reshape(np.stack(gaps, axis=2), (len(y), -1))
 
     def _point_metrics(self, y: NDArray[Any], h: NDArray[Any], break_ties: bool) -> _Floats:
         """(n, num_symbols, points): the least metric with a symbol at a point, less a constant."""

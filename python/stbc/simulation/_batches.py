@@ -47,7 +47,7 @@ class PointTally:
         code = curve.code
         joint_bits = max(map(len, code.groups)) * curve.bits_per_codeword // (2 * code.num_symbols)
         cost = code.num_symbols * code.num_tx * experiment.num_rx * 2 ** max(0, joint_bits // 2 - 4)
-        self._doublings = max(0, (2**26 // max(cost, 32) // _FIRST_BATCH).bit_length() - 1)
+        self._doublings: int = max(0, (2**26 // max(cost, 32) // _FIRST_BATCH).bit_length() - 1)
         self._counted = self._issued = 0
         self._early: dict[int, Counts] = {}
 

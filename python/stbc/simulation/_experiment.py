@@ -14,7 +14,7 @@ from .._constellations import Constellation, constellation_name
 from .._native import MAX_RX, Code
 from .._parts import Parts
 
-# Changes whenever the same experiment would give other counts, so that old batches are not mixed in.
+# Changes whenever the same experiment would give other counts, so old batches are not mixed in.
 _METHOD = 1
 
 
