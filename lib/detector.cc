@@ -4,7 +4,7 @@
 #include <gnuradio/stbc/limits.h>
 
 #include "constellation_shape.h"
-#include "metric_forms.h"
+#include "filter_plan.h"
 #include "partition.h"
 #include "require.h"
 
@@ -105,6 +105,7 @@ detection_plan plan_detection(const code& code, const std::vector<std::complex<f
         rows.insert(rows.end(), groups[g].begin(), groups[g].end());
     }
     plan.matched = matched_forms(code, rows);
+    plan.held = plan_held_filter(code, rows, num_rx);
 
     const float steps[2] = {shape.splits ? float(shape.alphabets[quadrature].size()) : 1,
                             shape.splits ? 1.0f : 0.0f};

@@ -5,8 +5,9 @@ class simd_detector final : public detector_kernel
 {
 public:
     explicit simd_detector(detection_plan plan)
-        : d_plan(std::move(plan)), d_filter(d_plan), d_statistics(d_plan),
-          d_vectors(batch_vectors(d_plan)), d_z_stride(d_filter.padded_rows()),
+        : d_plan(std::move(plan)), d_filter(d_plan), d_held(d_plan), d_statistics(d_plan),
+          d_vectors(batch_vectors(d_plan)),
+          d_z_stride(padded_height(d_plan.matched.outputs.rows())),
           d_gap_stride(d_plan.num_symbols * d_plan.bits_per_symbol), d_z(d_vectors * d_z_stride),
           d_gaps(d_vectors * d_gap_stride), d_energy(d_vectors),
           d_words(d_vectors * ((d_plan.num_symbols + 3) / 4)),
@@ -20,9 +21,11 @@ public:
 
     void hold_channel(const sample* channel) override
     {
-        d_held_energy = channel ? d_filter.hold(channel) : 0;
-        if (d_held_energy > 0)
-            prepare(solver::held_slot);
+        d_held_energy = channel ? d_filter.load_channel(channel) : 0;
+        if (d_held_energy == 0)
+            return;
+        d_held.design(channel, 1 / d_held_energy);
+        prepare(solver::held_slot);
     }
 
     erasures decide(const received& y, const sample* channels, size_t count,
@@ -81,7 +84,7 @@ private:
     //! each channel.
     static size_t batch_vectors(const detection_plan& plan)
     {
-        return plan.kind == output_kind::soft ? 2 * matched_filter::tile : 16;
+        return plan.kind == output_kind::soft ? 2 * held_filter::tile : 16;
     }
 
     template <class T>
@@ -113,9 +116,8 @@ private:
                 else
                     d_filter.filter_varying(y, start, used, energy, z);
                 prepare(1 + v);
-            } else if (v % matched_filter::tile == 0) {
-                d_filter.filter_held(y, start, std::min(matched_filter::tile * lanes, left), z,
-                                     d_z_stride);
+            } else if (v % held_filter::tile == 0) {
+                d_held.filter(y, start, std::min(held_filter::tile * lanes, left), z, d_z_stride);
             }
             d_energy[v] = screen(energy, z, std::min(lanes, left), erased);
         }
@@ -198,6 +200,7 @@ private:
 
     const detection_plan d_plan;
     matched_filter d_filter;
+    held_filter d_held;
     statistic_source d_statistics;
     const size_t d_vectors, d_z_stride, d_gap_stride;
     vec_buffer d_z, d_gaps, d_energy, d_words, d_bytes;

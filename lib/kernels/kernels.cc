@@ -44,6 +44,8 @@ namespace
 #include "kernels/mixing-inl.h"
 
 #include "kernels/matched_filter-inl.h"
+
+#include "kernels/held_filter-inl.h"
 #include "kernels/solver-inl.h"
 #include "kernels/tree_search-inl.h"
 

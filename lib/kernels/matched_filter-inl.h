@@ -2,51 +2,42 @@
 // From samples and channels to the z and Q of the metric, both divided by the channel's energy so
 // that everything later works on numbers near 1, whatever the gain.
 
+//! A vector of codewords, as rows in the order (block_length, num_rx, I or Q).
+HWY_INLINE void load_samples(const detection_plan& plan, const received& y, size_t first,
+                             size_t count, vec* rows)
+{
+    const size_t length = plan.block_length, num_rx = plan.num_rx;
+    if (y.array)
+        return load_records(y.array + first * length * num_rx, length * num_rx, length * num_rx,
+                            count, rows);
+    for (size_t r = 0; r < num_rx; ++r)
+        load_records(y.streams[r] + first * length, length, length, count, rows + 2 * r,
+                     2 * num_rx);
+}
+
 class matched_filter
 {
 public:
-    //! Vectors of codewords that filter_held() takes at once.
-    static constexpr size_t tile = 2;
-
     explicit matched_filter(const detection_plan& plan)
-        : d_plan(plan), d_rows(plan.matched.outputs.rows()),
-          d_width(2 * plan.block_length * plan.num_rx), d_gains(plan.num_tx * plan.num_rx),
-          d_samples(tile * d_width), d_channel(2 * d_gains),
+        : d_plan(plan), d_rows(plan.matched.outputs.rows()), d_gains(plan.num_tx * plan.num_rx),
+          d_samples(2 * plan.block_length * plan.num_rx), d_channel(2 * d_gains),
           d_features(std::max(plan.matched.features, plan.gram.features)),
-          d_gram(plan.gram.outputs.rows()), d_feature_taps(plan.matched.features * d_width),
-          d_taps(padded_rows() * d_width)
+          d_gram(plan.gram.outputs.rows())
     {
     }
 
-    //! Rows of z, with the spare ones that filter_held() writes.
-    size_t padded_rows() const { return (d_rows + rows_a_pass - 1) / rows_a_pass * rows_a_pass; }
-
-    //! Q's distinct entries for the channels last loaded or held; zero where one is unusable.
+    //! Q's distinct entries for the channels last loaded; zero where one is unusable.
     const vec* gram() const { return d_gram; }
 
-    //! Returns the energy, or zero for a channel that is unusable.
-    float hold(const sample* channel)
+    //! One channel for every lane. Returns its energy, or zero if it is unusable.
+    float load_channel(const sample* channel)
     {
         for (size_t i = 0; i < 2 * d_gains; ++i)
             d_channel[i] = all(floats(channel)[i]);
-        const float energy = GetLane(measure_channel());
-        if (energy > 0)
-            design_taps(channel, 1 / energy);
-        return energy;
+        return GetLane(measure_channel());
     }
 
-    //! Vector v of the `count` codewords from `first` on goes to z + v * stride.
-    void filter_held(const received& y, size_t first, size_t count, vec* z, size_t stride)
-    {
-        static_assert(tile == 2);
-        load_samples(y, first, std::min(count, lanes), d_samples);
-        if (count <= lanes)
-            return apply_taps<1>(z, stride, nullptr);
-        load_samples(y, first + lanes, count - lanes, d_samples + d_width);
-        apply_taps<2>(z, stride, y.array ? y.array + first * d_width / 2 : nullptr);
-    }
-
-    //! A channel for each of a vector of codewords. Returns energies as hold() does.
+    //! A channel for each of a vector of codewords. Returns their energies likewise.
     vec load_channels(const sample* channels, size_t first, size_t count)
     {
         load_records(channels + first * d_gains, d_gains, d_gains, count, d_channel);
@@ -56,7 +47,7 @@ public:
     //! For the codewords whose channels were last loaded.
     void filter_varying(const received& y, size_t first, size_t count, vec energy, vec* z)
     {
-        load_samples(y, first, count, d_samples);
+        load_samples(d_plan, y, first, count, d_samples);
         correlate(d_plan.matched, d_samples);
         const vec scale = all(1) / energy;
         for (size_t row = 0; row < d_rows; ++row)
@@ -64,19 +55,6 @@ public:
     }
 
 private:
-    static constexpr size_t rows_a_pass = 4;
-
-    void load_samples(const received& y, size_t first, size_t count, vec* rows) const
-    {
-        const size_t length = d_plan.block_length, num_rx = d_plan.num_rx;
-        if (y.array)
-            return load_records(y.array + first * length * num_rx, length * num_rx, length * num_rx,
-                                count, rows);
-        for (size_t r = 0; r < num_rx; ++r)
-            load_records(y.streams[r] + first * length, length, length, count, rows + 2 * r,
-                         2 * num_rx);
-    }
-
     vec measure_channel()
     {
         correlate(d_plan.gram, d_channel);
@@ -132,65 +110,7 @@ private:
         }
     }
 
-    //! Row k of the taps is scale * W_k H, whose dot product with Y is z[k].
-    void design_taps(const sample* channel, float scale)
-    {
-        const size_t width = 2 * d_plan.num_rx;
-        std::fill(d_feature_taps.begin(), d_feature_taps.end(), 0.0f);
-        for (const product_cell& cell : d_plan.matched.cells) {
-            const float* gains = floats(channel) + cell.column * width;
-            float* real = &d_feature_taps[cell.real.index * d_width + cell.row * width];
-            float* imag = &d_feature_taps[cell.imag.index * d_width + cell.row * width];
-            for (size_t i = 0; i < width; i += 2) {
-                real[i] += cell.real.gain * gains[i];
-                real[i + 1] += cell.real.gain * gains[i + 1];
-                imag[i] -= cell.imag.gain * gains[i + 1];
-                imag[i + 1] += cell.imag.gain * gains[i];
-            }
-        }
-        const sparse_matrix& outputs = d_plan.matched.outputs;
-        std::fill(d_taps.begin(), d_taps.end(), 0.0f);
-        for (size_t row = 0; row < d_rows; ++row)
-            for (int t = outputs.starts[row]; t < outputs.starts[row + 1]; ++t) {
-                const float gain = scale * outputs.terms[t].gain;
-                const float* HWY_RESTRICT from = &d_feature_taps[outputs.terms[t].index * d_width];
-                float* HWY_RESTRICT to = &d_taps[row * d_width];
-                for (size_t i = 0; i < d_width; ++i)
-                    to[i] += gain * from[i];
-            }
-    }
-
-    //! An array may come from main memory, so the tiles after `current` are fetched meanwhile.
-    template <size_t Vectors>
-    void apply_taps(vec* z, size_t stride, const sample* current) const
-    {
-        const size_t width = d_width, rows = d_rows;
-        const vec* samples = d_samples;
-        const float* taps = d_taps.data();
-        const size_t tile_bytes = tile * width * sizeof(vec);
-        const size_t step = current ? 2 * tile * sizeof(vec) * rows_a_pass / padded_rows() : 0;
-        uintptr_t ahead = current ? uintptr_t(current) + 2 * tile_bytes : uintptr_t(taps);
-        for (size_t row = 0; row < rows; row += rows_a_pass, taps += rows_a_pass * width) {
-            vec sums[rows_a_pass][Vectors];
-            for (auto& sum : sums)
-                for (vec& part : sum)
-                    part = all(0);
-            for (size_t pair = 0; pair < width; pair += 2, ahead += step) {
-                hwy::Prefetch(reinterpret_cast<const char*>(ahead));
-                for (const size_t i : {pair, pair + 1})
-                    for (size_t r = 0; r < rows_a_pass; ++r)
-                        for (size_t v = 0; v < Vectors; ++v)
-                            sums[r][v] = MulAdd(all(taps[r * width + i]), samples[v * width + i],
-                                                sums[r][v]);
-            }
-            for (size_t r = 0; r < rows_a_pass; ++r)
-                for (size_t v = 0; v < Vectors; ++v)
-                    z[v * stride + row + r] = sums[r][v];
-        }
-    }
-
     const detection_plan& d_plan;
-    const size_t d_rows, d_width, d_gains;
+    const size_t d_rows, d_gains;
     vec_buffer d_samples, d_channel, d_features, d_gram;
-    std::vector<float> d_feature_taps, d_taps;
 };

@@ -43,6 +43,34 @@ struct product_forms {
     sparse_matrix outputs; //!< from the features
 };
 
+//! Four rows of a matrix, the columns that are not zero in them, and where their results go.
+struct dense_block {
+    static constexpr int height = 4;
+    int first_input, end_input;
+    int outputs[height];
+};
+
+constexpr size_t padded_height(size_t rows)
+{
+    return (rows + dense_block::height - 1) / dense_block::height * dense_block::height;
+}
+
+/*!
+ * z from samples, for a held channel: directly, or folded.
+ *
+ * Folding is two stages of butterflies, a +- jb, between the quarters of a codeword. They
+ * diagonalise two of a CUW code's alphas, after which each feature reads one quarter alone. A small
+ * mixing matrix then turns the features into z.
+ */
+struct filter_plan {
+    product_forms forms;
+    sparse_matrix tap_rows; //!< from the features
+    std::vector<dense_block> blocks;
+    size_t slots = 0; //!< for the features; zero unless folded
+    std::vector<float> mixing;
+    std::vector<dense_block> mixing_blocks;
+};
+
 //! The values that one coordinate, or the two of a symbol, can take.
 struct alphabet {
     int width = 1;
@@ -71,6 +99,7 @@ struct detection_plan {
     output_kind kind;
     product_forms matched; //!< z, from Y H^H
     product_forms gram;    //!< from H H^H: the mean diagonal of Q, then Q's distinct entries
+    filter_plan held;
     alphabet alphabets[alphabet_count];
     std::vector<group_family> families;
     std::vector<term> part_of_row; //!< a row's value, from the symbols' I and Q parts

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// z for a channel that lasts: the weights times the channel become taps, once.
+
+class held_filter
+{
+public:
+    //! Vectors of codewords taken at once.
+    static constexpr size_t tile = 2;
+
+    explicit held_filter(const detection_plan& plan)
+        : d_plan(plan), d_filter(plan.held), d_width(2 * plan.block_length * plan.num_rx),
+          d_samples(tile * d_width), d_slots(tile * d_filter.slots),
+          d_feature_taps(d_filter.forms.features * d_width),
+          d_taps(d_filter.blocks.size() * dense_block::height * d_width),
+          d_prefetch_step(2 * tile * sizeof(vec) * d_width / inputs_read(d_filter.blocks))
+    {
+    }
+
+    void design(const sample* channel, float scale)
+    {
+        const size_t width = 2 * d_plan.num_rx;
+        std::fill(d_feature_taps.begin(), d_feature_taps.end(), 0.0f);
+        for (const product_cell& cell : d_filter.forms.cells) {
+            const float* gains = floats(channel) + cell.column * width;
+            float* real = &d_feature_taps[cell.real.index * d_width + cell.row * width];
+            float* imag = &d_feature_taps[cell.imag.index * d_width + cell.row * width];
+            for (size_t i = 0; i < width; i += 2) {
+                real[i] += cell.real.gain * gains[i];
+                real[i + 1] += cell.real.gain * gains[i + 1];
+                imag[i] -= cell.imag.gain * gains[i + 1];
+                imag[i + 1] += cell.imag.gain * gains[i];
+            }
+        }
+        const sparse_matrix& rows = d_filter.tap_rows;
+        std::fill(d_taps.begin(), d_taps.end(), 0.0f);
+        for (size_t row = 0; row < rows.rows(); ++row)
+            for (int t = rows.starts[row]; t < rows.starts[row + 1]; ++t) {
+                const float gain = scale * rows.terms[t].gain;
+                const float* HWY_RESTRICT from = &d_feature_taps[rows.terms[t].index * d_width];
+                float* HWY_RESTRICT to = &d_taps[row * d_width];
+                for (size_t i = 0; i < d_width; ++i)
+                    to[i] += gain * from[i];
+            }
+    }
+
+    //! Vector v of the `count` codewords from `first` on goes to z + v * stride, in whole blocks.
+    void filter(const received& y, size_t first, size_t count, vec* z, size_t stride)
+    {
+        static_assert(tile == 2);
+        // An array may come from main memory, so a later tile is fetched meanwhile.
+        const uintptr_t ahead =
+            y.array ? uintptr_t(y.array) + (first + 2 * tile * lanes) * d_width * sizeof(float)
+                    : uintptr_t(d_taps.data());
+        load_samples(d_plan, y, first, std::min(count, lanes), d_samples);
+        if (count <= lanes)
+            return filter_loaded<1>(z, stride, ahead);
+        load_samples(d_plan, y, first + lanes, count - lanes, d_samples + d_width);
+        filter_loaded<2>(z, stride, ahead);
+    }
+
+private:
+    static size_t inputs_read(const std::vector<dense_block>& blocks)
+    {
+        size_t total = 0;
+        for (const dense_block& block : blocks)
+            total += block.end_input - block.first_input;
+        return total;
+    }
+
+    template <size_t Vectors>
+    HWY_INLINE void filter_loaded(vec* z, size_t stride, uintptr_t ahead)
+    {
+        if (!d_filter.slots)
+            return multiply<Vectors>(d_filter.blocks, d_taps.data(), d_samples, d_width, z, stride,
+                                     ahead, d_prefetch_step);
+        for (size_t v = 0; v < Vectors; ++v)
+            fold(d_samples + v * d_width, d_width / 4);
+        multiply<Vectors>(d_filter.blocks, d_taps.data(), d_samples, d_width, d_slots,
+                          d_filter.slots, ahead, d_prefetch_step);
+        multiply<Vectors>(d_filter.mixing_blocks, d_filter.mixing.data(), d_slots, d_filter.slots,
+                          z, stride, ahead, 0);
+    }
+
+    //! From a and b to a + jb and a - jb.
+    static HWY_INLINE void butterfly(vec* a, vec* b)
+    {
+        const vec real = b[0], imag = b[1];
+        b[0] = a[0] + imag;
+        b[1] = a[1] - real;
+        a[0] = a[0] - imag;
+        a[1] = a[1] + real;
+    }
+
+    static HWY_INLINE void fold(vec* samples, size_t quarter)
+    {
+        for (vec* at = samples; at < samples + quarter; at += 2) {
+            vec values[4][2];
+            for (size_t q = 0; q < 4; ++q)
+                for (size_t part = 0; part < 2; ++part)
+                    values[q][part] = at[q * quarter + part];
+            butterfly(values[0], values[1]);
+            butterfly(values[2], values[3]);
+            butterfly(values[0], values[2]);
+            butterfly(values[1], values[3]);
+            for (size_t q = 0; q < 4; ++q)
+                for (size_t part = 0; part < 2; ++part)
+                    at[q * quarter + part] = values[q][part];
+        }
+    }
+
+    template <size_t Vectors>
+    static HWY_INLINE void multiply(const std::vector<dense_block>& blocks, const float* taps,
+                                    const vec* in, size_t width, vec* HWY_RESTRICT out,
+                                    size_t stride, uintptr_t ahead, size_t step)
+    {
+        constexpr size_t height = dense_block::height;
+        for (const dense_block& block : blocks) {
+            vec sums[height][Vectors];
+            for (auto& sum : sums)
+                for (vec& part : sum)
+                    part = all(0);
+            for (size_t pair = block.first_input; pair < size_t(block.end_input);
+                 pair += 2, ahead += step) {
+                if (step) {
+                    hwy::Prefetch(reinterpret_cast<const char*>(ahead));
+                    hwy::Prefetch(reinterpret_cast<const char*>(ahead + step / 2));
+                }
+                for (const size_t i : {pair, pair + 1})
+                    for (size_t r = 0; r < height; ++r)
+                        for (size_t v = 0; v < Vectors; ++v)
+                            sums[r][v] =
+                                MulAdd(all(taps[r * width + i]), in[v * width + i], sums[r][v]);
+            }
+            for (size_t r = 0; r < height; ++r)
+                for (size_t v = 0; v < Vectors; ++v)
+                    out[v * stride + block.outputs[r]] = sums[r][v];
+            taps += height * width;
+        }
+    }
+
+    const detection_plan& d_plan;
+    const filter_plan& d_filter;
+    const size_t d_width;
+    vec_buffer d_samples, d_slots;
+    std::vector<float> d_feature_taps, d_taps;
+    const size_t d_prefetch_step;
+};
