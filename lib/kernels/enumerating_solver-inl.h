@@ -15,7 +15,7 @@ public:
                 int filled[2] = {};
                 for (int level = 0; level < M; ++level) {
                     const int value = axis.labels[level] >> axis.bits[b] & 1;
-                    d_levels_with[i][b][value][filled[value]++] = level;
+                    d_levels_with[i][b][value][filled[value]++] = level * sizeof(vec);
                 }
             }
         }
@@ -96,7 +96,7 @@ private:
         }
     }
 
-    static HWY_INLINE void find_minima(const quadratic* forms, const vec* z, vec (&least)[N][M])
+    static HWY_NOINLINE void find_minima(const quadratic* forms, const vec* z, vec (&least)[N][M])
     {
         for (int pass = 0; pass < passes; ++pass) {
             const quadratic& form = forms[pass];
@@ -120,9 +120,9 @@ private:
     {
         for (int m = 0; m < M; ++m)
             seconds[m] = all(infinity);
-#pragma GCC unroll 1
+#pragma GCC unroll 2
         for (int first = 0; first < M; ++first) {
-            const vec x = all(first - edge);
+            const vec x = all(0.5f) * all(twice_level[first]);
             vec moved[4], thirds[M];
             for (int i = 0; i < 4; ++i)
                 moved[i] = MulAdd(form.gram[triangle(i, 0)], x, pulls[i]);
@@ -130,7 +130,7 @@ private:
             for (int m = 0; m < M; ++m)
                 thirds[m] = MulAdd(moved[2], all(2 * (m - edge)), own);
             vec overall = all(infinity);
-#pragma GCC unroll 1
+#pragma GCC unroll 4
             for (int second = 0; second < M; ++second) {
                 vec rest[M];
 #pragma GCC unroll 8
@@ -162,14 +162,15 @@ private:
         return MulAdd(MulAdd(form.last_diagonal, value, pull + pull), value, metric);
     }
 
-    static HWY_INLINE vec least_of(const vec* least, const int (&levels)[M / 2])
+    static HWY_INLINE vec least_of(const vec* least, const size_t (&offsets)[M / 2])
     {
-        vec result = least[levels[0]];
+        const char* bytes = reinterpret_cast<const char*>(least);
+        vec result = *reinterpret_cast<const vec*>(bytes + offsets[0]);
         for (int k = 1; k < M / 2; ++k)
-            result = Min(result, least[levels[k]]);
+            result = Min(result, *reinterpret_cast<const vec*>(bytes + offsets[k]));
         return result;
     }
 
-    int d_levels_with[N][bits][2][M / 2];
+    size_t d_levels_with[N][bits][2][M / 2]; //!< in bytes, which saves scaling each index
     std::vector<size_t> d_gap_rows;
 };
