@@ -87,6 +87,13 @@ def csi(h):
     return pmt.init_c32vector(h.size, h.ravel().tolist())
 
 
+def pmt_vector(items):
+    result = pmt.make_vector(len(items), pmt.PMT_NIL)
+    for i, item in enumerate(items):
+        pmt.vector_set(result, i, item)
+    return result
+
+
 def tag_list(sink):
     return [(found.offset, str(found.key), pmt.to_python(found.value)) for found in sink.tags()]
 

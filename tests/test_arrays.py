@@ -203,3 +203,17 @@ def test_threads_decode_side_by_side():
     for thread in threads:
         thread.join()
     assert agreed == [True] * 120
+
+
+@pytest.mark.parametrize("loudness", [0, 1, 1e6])
+def test_the_largest_groups_finish_on_a_channel_of_rank_one(loudness):
+    code, points, h = (
+        stbc.cuw_code(8, 4),
+        stbc.qam(64),
+        np.kron(np.kron([1, 1j], [1, 1j]), [1, 0])[:, None],
+    )
+    sent, _, _ = transmit(code, points, 1, 0, 9)
+    y = loudness * stbc.encode(code, np.array(points.points())[sent]) @ h
+    found = distances(code, points, stbc.decode(code, points, y, h), y, h)
+    assert np.all(found <= distances(code, points, sent, y, h) + 1e-3)
+    assert np.isfinite(stbc.soft_decode(code, points, y, h, 1)).all()

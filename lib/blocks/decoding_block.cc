@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decoding_block.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
-#include <gnuradio/buffer_reader.h>
-#include <gnuradio/stbc/fading_channel.h>
-
 #include "constellation_points.h"
 #include "csi_format.h"
+#include "wiring.h"
 
 namespace gr::stbc
 {
@@ -77,20 +73,6 @@ void decoding_block::handle_tag(const tag_t& tag)
         d_warnings.warn("ignoring a noise_variance tag that is not a positive, finite number");
 }
 
-// Inputs at the wrong rates would give wrong decisions, then fill a buffer and wait for ever.
-bool decoding_block::is_miswired()
-{
-    const auto source = [&](int input) { return detail()->input(input)->buffer()->link(); };
-    const auto channel = std::dynamic_pointer_cast<fading_channel>(source(d_num_rx));
-    if (!channel || source(0) != source(d_num_rx) || channel->coherence() == d_length)
-        return false;
-    d_logger->error(
-        "stopping: with csi=\"stream\" the channel's coherence ({}) must equal the code's "
-        "block_length ({}); for a longer one use csi=\"tag\"",
-        channel->coherence(), d_length);
-    return true;
-}
-
 void decoding_block::forecast(int noutput_items, gr_vector_int& required)
 {
     const int count = std::max(1, noutput_items / output_multiple());
@@ -102,7 +84,7 @@ void decoding_block::forecast(int noutput_items, gr_vector_int& required)
 int decoding_block::general_work(int noutput_items, gr_vector_int& available,
                                  gr_vector_const_void_star& in, gr_vector_void_star& out)
 {
-    if (d_csi_streams && nitems_read(0) == 0 && is_miswired())
+    if (d_csi_streams && nitems_read(0) == 0 && report_miswired_channels(*this, d_num_rx, d_length))
         return WORK_DONE;
     int count = noutput_items / output_multiple();
     for (size_t port = 0; port < in.size(); ++port)

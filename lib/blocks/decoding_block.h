@@ -39,7 +39,6 @@ protected:
     const int d_num_tx, d_num_rx;
 
 private:
-    bool is_miswired();
     void take_posted_csi();
     void read_csi(const pmt::pmt_t& value);
     void handle_tag(const tag_t& tag);

@@ -15,6 +15,7 @@ from support import (
     gaussian,
     logged,
     outputs,
+    pmt_vector,
     random_code,
     run_blocks,
     tag,
@@ -132,21 +133,14 @@ def test_channels_by_stream(module, num_rx, chunk):
     assert np.allclose(llrs, expected, rtol=0, atol=0 if module is stbc else 1e-3)
 
 
-def vector(items):
-    result = pmt.make_vector(len(items), pmt.PMT_NIL)
-    for i, item in enumerate(items):
-        pmt.vector_set(result, i, item)
-    return result
-
-
 def by_receiver(h):
-    return vector([csi(column) for column in h.T])
+    return pmt_vector([csi(column) for column in h.T])
 
 
 LAYOUTS = [
     csi,
     by_receiver,
-    lambda h: vector([by_receiver(h)]),
+    lambda h: pmt_vector([by_receiver(h)]),
     lambda h: pmt.to_pmt(h.T.tolist()),
     lambda h: pmt.to_pmt(h.ravel().astype(complex)),
 ]
@@ -245,11 +239,11 @@ def test_a_tag_on_another_antenna_alone_passes_too(module):
     assert tag_list(sink) == [(3, "second", 2), (6, "both", 1)]
 
 
-def test_a_channel_stream_at_the_wrong_rate_stops_with_an_error(capfd):
+def test_a_channel_stream_at_the_wrong_rate_stops_with_an_error(module, capfd):
     chain = [
         stbc.encoder(CODE),
         stbc.fading_channel(8, 1, 20, 80, csi="stream"),
-        stbc.decoder(CODE, POINTS, 1, "stream"),
+        module.decoder(CODE, POINTS, 1, "stream"),
     ]
     assert outputs(chain, [np.ones(100_000)])[0].size == 0
     assert "coherence (80) must equal the code's block_length (8)" in logged(capfd)

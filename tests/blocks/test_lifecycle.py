@@ -11,7 +11,7 @@ from gnuradio import blocks, digital, gr, stbc
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support import antennas, connect_all, csi, outputs, tag, transmit
+from support import antennas, connect_all, csi, outputs, pmt_vector, tag, transmit
 
 
 def wait_for(condition):
@@ -117,13 +117,6 @@ def test_finished_packet_flowgraphs_free_their_buffers():
     assert mappings_after_a_run() == mappings_after_a_run() > 0
 
 
-def as_vector(items):
-    result = pmt.make_vector(len(items), pmt.PMT_NIL)
-    for i, item in enumerate(items):
-        pmt.vector_set(result, i, item)
-    return result
-
-
 NUMBERS = st.lists(st.complex_numbers(width=64), max_size=5)
 ANY_PMT = st.recursive(
     st.one_of(
@@ -142,7 +135,7 @@ ANY_PMT = st.recursive(
         NUMBERS.map(lambda values: pmt.init_c32vector(len(values), values)),
     ),
     lambda inner: st.one_of(
-        st.lists(inner, max_size=4).map(as_vector),
+        st.lists(inner, max_size=4).map(pmt_vector),
         st.lists(inner, max_size=2).map(lambda items: pmt.make_tuple(*items)),
         st.tuples(inner, inner).map(lambda pair: pmt.cons(*pair)),
     ),

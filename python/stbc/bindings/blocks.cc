@@ -6,6 +6,7 @@
 #include <gnuradio/stbc/fading_channel.h>
 #include <gnuradio/stbc/soft_decoder.h>
 
+#include "blocks/wiring.h"
 #include "require.h"
 
 namespace gr::stbc
@@ -72,6 +73,7 @@ const binder blocks([](py::module_& module) {
         .def(py::init(&encoder::make), "code"_a);
 
     bind_decoders(module);
+    module.def("report_miswired_channels", &report_miswired_channels);
 
     block_class<fading_channel>(module, "fading_channel",
                                 R"(Y = S H + N, with a new H every `coherence` samples.

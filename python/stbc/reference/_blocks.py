@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import numeric_array, positive_number, whole_number
 from .._constellations import Constellation
-from .._native import MAX_RX, Code
+from .._native import MAX_RX, Code, report_miswired_channels
 from . import _tags
 from ._detector import Detector
 
@@ -106,6 +106,12 @@ class _DecodingBlock(_CodewordBlock):
                 f"csi must hold (num_tx, num_rx) = {self._shape} gains, not {gains.shape}"
             )
         self._held = gains.astype(np.complex64).reshape(self._shape)
+
+    def general_work(self, input_items: _Buffers, output_items: _Buffers) -> int:
+        starting = self._csi_streams and self.nitems_read(0) == 0
+        if starting and report_miswired_channels(self.gateway, self._shape[1], self._widths[0]):
+            return int(gr.WORK_DONE)
+        return super().general_work(input_items, output_items)
 
     def _decode(self, y: NDArray[Any], h: NDArray[Any], variances: NDArray[Any]) -> NDArray[Any]:
         raise NotImplementedError
