@@ -47,7 +47,7 @@ public:
     void filter(const received& y, size_t first, size_t count, vec* z, size_t stride)
     {
         static_assert(tile == 2);
-        // An array may come from main memory, so a later tile is fetched meanwhile.
+        // A later tile is fetched during the multiplications, a little at a time.
         const uintptr_t ahead =
             y.array ? uintptr_t(y.array) + (first + 2 * tile * lanes) * d_width * sizeof(float)
                     : uintptr_t(d_taps.data());
@@ -121,10 +121,8 @@ private:
                     part = all(0);
             for (size_t pair = block.first_input; pair < size_t(block.end_input);
                  pair += 2, ahead += step) {
-                if (step) {
-                    hwy::Prefetch(reinterpret_cast<const char*>(ahead));
-                    hwy::Prefetch(reinterpret_cast<const char*>(ahead + step / 2));
-                }
+                if (step)
+                    prefetch(ahead, 2 * tile * sizeof(vec));
                 for (const size_t i : {pair, pair + 1})
                     for (size_t r = 0; r < height; ++r)
                         for (size_t v = 0; v < Vectors; ++v)

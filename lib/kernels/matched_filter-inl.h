@@ -41,6 +41,8 @@ public:
     vec load_channels(const sample* channels, size_t first, size_t count)
     {
         load_records(channels + first * d_gains, d_gains, d_gains, count, d_channel);
+        prefetch(uintptr_t(channels) + (first + 2 * lanes) * d_gains * sizeof(sample),
+                 2 * d_gains * sizeof(vec));
         return measure_channel();
     }
 
@@ -48,6 +50,9 @@ public:
     void filter_varying(const received& y, size_t first, size_t count, vec energy, vec* z)
     {
         load_samples(d_plan, y, first, count, d_samples);
+        const size_t record = d_plan.block_length * d_plan.num_rx * sizeof(sample);
+        if (y.array)
+            prefetch(uintptr_t(y.array) + (first + 2 * lanes) * record, lanes * record);
         correlate(d_plan.matched, d_samples);
         const vec scale = all(1) / energy;
         for (size_t row = 0; row < d_rows; ++row)

@@ -27,6 +27,14 @@ HWY_INLINE const float* floats(const sample* samples)
 }
 HWY_INLINE float* floats(sample* samples) { return reinterpret_cast<float*>(samples); }
 
+//! For arrays in main memory: the processor does not foresee a transposition's strides. This asks
+//! for the second-level cache, which on Zen 4 hides far more of the wait than hwy::Prefetch does.
+HWY_INLINE void prefetch(uintptr_t address, size_t bytes)
+{
+    for (size_t offset = 0; offset < bytes; offset += 64)
+        __builtin_prefetch(reinterpret_cast<const void*>(address + offset), 0, 2);
+}
+
 template <class T = float, class Vector>
 HWY_INLINE T get_lane(const Vector& vector, size_t lane)
 {
