@@ -100,7 +100,6 @@ SAVED = [
     ("npy", {"w": np.asfortranarray(WEIGHTS.astype(">c8"))}, {"axes": "ktn"}),
     ("npz", {"anything": WEIGHTS, "rate": 1}, {"axes": "ktn"}),
     ("npz", {"real": WEIGHTS.real, "imag": WEIGHTS.imag}, {"axes": "ktn"}),
-    ("npz", {"A": WEIGHTS[::2], "B": WEIGHTS[1::2]}, {"axes": "ktn", "pairs": "iq"}),
     ("mat", {"W": matlab(WEIGHTS), "note": "text", "Nt": 6}, {"axes": "tnk"}),
     (
         "mat",
@@ -151,6 +150,18 @@ def test_ambiguous_axes_need_the_argument(weights, kind, tmp_path):
     with pytest.raises(ValueError, match=r'ambiguous.*axes="ktn"'):
         stbc.load_code(path)
     assert np.array_equal(stbc.load_code(path, axes="ktn").weights, weights)
+
+
+def test_a_and_b_need_the_argument_if_the_other_axes_give_a_square_code(tmp_path):
+    path = written(tmp_path, "npz", A=WEIGHTS[::2], B=WEIGHTS[1::2])
+    with pytest.raises(ValueError, match=r"ambiguous.*16 weights of 8 x 6.*12 weights of 8 x 8"):
+        stbc.load_code(path)
+    assert np.array_equal(stbc.load_code(path, axes="ktn", pairs="iq").weights, WEIGHTS)
+
+    square = stbc.orthogonal_code(4).weights
+    path = written(tmp_path, "npz", A=square[::2], B=square[1::2])
+    with pytest.warns(UserWarning, match=r"ktn.*iq"):
+        assert np.array_equal(stbc.load_code(path).weights, square)
 
 
 def test_several_arrays_need_the_variable(tmp_path):
