@@ -45,15 +45,15 @@ def _line(row: Row, effort: Effort) -> str:
 def _plot(rows: list[Row], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(7.5, 4.2), layout="constrained")
+    figure = Figure(figsize=(8.5, 4.2), layout="constrained")
     axes = figure.subplots()
     cases = [row.case for row in rows]
-    axes.bar_label(
-        axes.barh(cases, [row.ratio for row in rows], label="measured"), fmt="%.0fx", padding=3
-    )
+    axes.barh(cases, [row.ratio for row in rows], label="measured")
+    for row in rows:
+        axes.text(10.5, row.case, f"{row.ratio:.0f}x", color="white", va="center")
     axes.plot([row.target for row in rows], cases, "k|", markersize=16, label="target")
     title = f"8x2, g=2, one thread, {_native.instruction_set()}"
-    axes.set(xscale="log", xlim=(10, 5000), xlabel="times the speed of IT++", title=title)
+    axes.set(xscale="log", xlim=(10, 8000), xlabel="times the speed of IT++", title=title)
     axes.invert_yaxis()
     axes.legend(loc="upper right")
     figure.savefig(path, dpi=100)
@@ -85,4 +85,5 @@ def main() -> None:
             _plot(rows, options.plot)
 
 
-main()
+if __name__ == "__main__":
+    main()
