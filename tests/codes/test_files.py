@@ -72,6 +72,7 @@ def test_json_as_editors_save_it(encoding, tmp_path):
     ("content", "message"),
     [
         (document(version=2), "version is 2"),
+        (document(version="1"), "numbers take no quotes"),
         (document(format="other"), "not a code"),
         (document(name=3), '"name" must be text'),
         (document(real=[[["1"]], [["0"]]]), "array of numbers"),

@@ -38,6 +38,8 @@ def from_document(document: Any, default_name: str) -> Code:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f'this JSON is not a code: it needs "format": "{FORMAT}"')
     version = document.get("version")
+    if isinstance(version, str):
+        raise ValueError(f"its version is the text {version!r}; numbers take no quotes")
     if version != VERSION or version is True:
         raise ValueError(f"its version is {version!r}; this gr-stbc reads version {VERSION}")
     name = document.get("name", default_name)
