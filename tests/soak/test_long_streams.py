@@ -2,11 +2,12 @@
 
 import resource
 import time
+from collections import deque
 from pathlib import Path
 
 import numpy as np
 import pmt
-from gnuradio import blocks, digital, gr, pdu, stbc
+from gnuradio import blocks, digital, gr, stbc
 
 from link.air import CODE, QPSK, faded, noisy, transmitted
 from support import connect_all, tag, tag_list
@@ -47,20 +48,27 @@ def test_the_streaming_link():
     assert tag_list(sink) == [(5, "mark", 1)]
 
 
+class LatestOffsets(gr.basic_block):
+    """A sink that stored every PDU would itself grow."""
+
+    def __init__(self):
+        super().__init__("latest_offsets", None, None)
+        self.offsets = deque(maxlen=4)
+        self.message_port_register_in(pmt.intern("pdus"))
+        self.set_msg_handler(pmt.intern("pdus"), self.keep)
+
+    def keep(self, pdu):
+        self.offsets.append(pmt.to_python(pmt.car(pdu))["sample_offset"])
+
+
 def test_the_packet_receiver():
     period, graph = 2**20, gr.top_block()
     burst = faded(transmitted([b"soak"]))[:, 0]
     samples = noisy(np.pad(burst, (100, period - 100 - len(burst))), 20)
-    head, receiver, store = (
-        blocks.head(8, LONG + 2 * period),
-        stbc.packet_rx(CODE, QPSK),
-        blocks.message_debug(),
-    )
-    brief = pdu.pdu_remove(pmt.intern("channel"))
+    head, receiver = blocks.head(8, LONG + 2 * period), stbc.packet_rx(CODE, QPSK)
+    latest = LatestOffsets()
     graph.connect(blocks.vector_source_c(samples, True), head, receiver)
-    graph.msg_connect(receiver, "pdus", brief, "pdus")
-    graph.msg_connect(brief, "pdus", store, "store")
-    assert growth_in_megabytes(graph, head) < 5
+    graph.msg_connect(receiver, "pdus", latest, "pdus")
+    assert growth_in_megabytes(graph, head) < 1
     assert (receiver.packets_seen(), receiver.packets_failed()) == (LONG // period + 2, 0)
-    metadata = pmt.to_python(pmt.car(store.get_message(LONG // period)))
-    assert metadata["sample_offset"] == LONG + 100
+    assert LONG + 100 in latest.offsets
