@@ -14,6 +14,7 @@ from gnuradio import blocks, digital, gr
 
 from . import _native
 from ._constellations import qam
+from ._pip import install_command
 from .codes import cuw_code
 
 _PACKAGE = Path(__file__).absolute().parent
@@ -48,8 +49,8 @@ def findings() -> Iterator[Finding]:
     for module, purpose, how in (
         ("matplotlib", "plots", "install your distribution's python3-matplotlib"),
         ("scipy", ".mat files", "install your distribution's python3-scipy"),
-        ("sigmf", "recordings", f"pip install sigmf numpy=={np.__version__}"),
-        ("distributed", "--scheduler", f"pip install 'dask[distributed]' numpy=={np.__version__}"),
+        ("sigmf", "recordings", install_command("sigmf")),
+        ("distributed", "--scheduler", install_command("dask[distributed]")),
     ):
         found = importlib.util.find_spec(module) is not None
         yield Finding(

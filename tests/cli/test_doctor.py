@@ -57,3 +57,18 @@ def test_a_failure_to_import_gets_its_cure(failure, cure, tmp_path):
     )
     assert (outcome.returncode, len(outcome.stderr.splitlines())) == (1, 1)
     assert cure in outcome.stderr
+
+
+@pytest.mark.parametrize("in_venv", [False, True])
+def test_a_missing_package_gets_a_command_that_this_python_accepts(in_venv, tmp_path, monkeypatch):
+    (tmp_path / "EXTERNALLY-MANAGED").touch()
+    monkeypatch.setattr("sysconfig.get_path", lambda name: str(tmp_path))
+    monkeypatch.setattr(sys, "prefix", "venv" if in_venv else sys.base_prefix)
+    monkeypatch.setitem(sys.modules, "sigmf", None)
+    (tmp_path / "sent").write_text("hello")
+    with pytest.raises(ValueError, match=r"-m pip install .*sigmf numpy==") as refusal:
+        stbc.link.transmit_file(
+            tmp_path / "sent", tmp_path / "air", stbc.alamouti_code(), stbc.qam(4)
+        )
+    assert sys.executable in str(refusal.value)
+    assert ("--user --break-system-packages" in str(refusal.value)) != in_venv

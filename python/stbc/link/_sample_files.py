@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .._arguments import whole_number
 from .._native import MAX_RX
+from .._pip import install_command
 
 # SigMF's names for complex samples, with the type of one part.
 FORMATS = {"cf32": "<f4", "cf64": "<f8", "ci16": "<i2", "ci32": "<i4", "ci8": "i1"}
@@ -23,7 +24,9 @@ def import_sigmf() -> Any:
     try:
         from sigmf import sigmffile
     except ImportError:
-        raise ValueError("SigMF recordings need the sigmf package: pip install sigmf") from None
+        raise ValueError(
+            f"SigMF recordings need the sigmf package: {install_command('sigmf')}"
+        ) from None
     return sigmffile
 
 

@@ -8,6 +8,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 from .._arguments import whole_number
+from .._pip import install_command
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_WITHOUT_WORKERS = 60
@@ -33,7 +34,9 @@ def cluster(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
+        raise ValueError(
+            f"a scheduler needs Dask: {install_command('dask[distributed]')}"
+        ) from None
     if not address.strip():
         raise ValueError("the scheduler's address is empty; it looks like tcp://127.0.0.1:8786")
     try:
