@@ -41,8 +41,7 @@ public:
     vec load_channels(const sample* channels, size_t first, size_t count)
     {
         load_records(channels + first * d_gains, d_gains, d_gains, count, d_channel);
-        prefetch(uintptr_t(channels) + (first + 2 * lanes) * d_gains * sizeof(sample),
-                 2 * d_gains * sizeof(vec));
+        prefetch_records(channels, d_gains, first);
         return measure_channel();
     }
 
@@ -50,9 +49,8 @@ public:
     void filter_varying(const received& y, size_t first, size_t count, vec energy, vec* z)
     {
         load_samples(d_plan, y, first, count, d_samples);
-        const size_t record = d_plan.block_length * d_plan.num_rx * sizeof(sample);
         if (y.array)
-            prefetch(uintptr_t(y.array) + (first + 2 * lanes) * record, lanes * record);
+            prefetch_records(y.array, d_plan.block_length * d_plan.num_rx, first);
         correlate(d_plan.matched, d_samples);
         const vec scale = all(1) / energy;
         for (size_t row = 0; row < d_rows; ++row)
@@ -60,6 +58,13 @@ public:
     }
 
 private:
+    //! The vector of records that will be loaded two turns after the one at `first`.
+    static HWY_INLINE void prefetch_records(const sample* records, size_t values, size_t first)
+    {
+        const size_t bytes = values * sizeof(sample);
+        prefetch(uintptr_t(records) + (first + 2 * lanes) * bytes, lanes * bytes);
+    }
+
     vec measure_channel()
     {
         correlate(d_plan.gram, d_channel);
