@@ -2,7 +2,6 @@
 
 import resource
 import time
-from collections import deque
 from pathlib import Path
 
 import numpy as np
@@ -48,12 +47,12 @@ def test_the_streaming_link():
     assert tag_list(sink) == [(5, "mark", 1)]
 
 
-class LatestOffsets(gr.basic_block):
-    """A sink that stored every PDU would itself grow."""
+class Offsets(gr.basic_block):
+    """A sink that stored whole PDUs would itself grow."""
 
     def __init__(self):
-        super().__init__("latest_offsets", None, None)
-        self.offsets = deque(maxlen=4)
+        super().__init__("offsets", None, None)
+        self.offsets = []
         self.message_port_register_in(pmt.intern("pdus"))
         self.set_msg_handler(pmt.intern("pdus"), self.keep)
 
@@ -66,9 +65,9 @@ def test_the_packet_receiver():
     burst = faded(transmitted([b"soak"]))[:, 0]
     samples = noisy(np.pad(burst, (100, period - 100 - len(burst))), 20)
     head, receiver = blocks.head(8, LONG + 2 * period), stbc.packet_rx(CODE, QPSK)
-    latest = LatestOffsets()
+    sink = Offsets()
     graph.connect(blocks.vector_source_c(samples, True), head, receiver)
-    graph.msg_connect(receiver, "pdus", latest, "pdus")
+    graph.msg_connect(receiver, "pdus", sink, "pdus")
     assert growth_in_megabytes(graph, head) < 1
     assert (receiver.packets_seen(), receiver.packets_failed()) == (LONG // period + 2, 0)
-    assert LONG + 100 in latest.offsets
+    assert sink.offsets[LONG // period] == LONG + 100
