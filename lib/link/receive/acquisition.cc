@@ -2,17 +2,13 @@
 #include "acquisition.h"
 
 #include "arithmetic.h"
+#include "mirrored_training.h"
 
 namespace gr::stbc::link
 {
-namespace
-{
-//! Noise repeats this well about once in e^8.
-constexpr double false_training_exponent = 8;
-} // namespace
 
 acquisition::acquisition(front_end& front)
-    : d_front(front), d_layout(front.layout), d_tones(front), d_profile(d_layout), d_fit(front),
+    : d_front(front), d_layout(front.layout), d_offset(front), d_profile(d_layout), d_fit(front),
       d_training(d_layout.training_symbols() * front.symbol_size())
 {
 }
@@ -22,7 +18,7 @@ bool acquisition::acquire(int64_t candidate, packet_state& packet)
     const int size = d_layout.fft_size, pairs = (d_layout.preamble_length() - size) / 2;
     packet.frequency = fit_repetition(d_front, candidate, size / 4, pairs - size / 4, packet);
     packet.origin = double(candidate);
-    const auto offset = d_tones.find_offset(packet, candidate);
+    const auto offset = d_offset.estimate(packet, candidate);
     if (!offset)
         return false;
 
@@ -31,9 +27,25 @@ bool acquisition::acquire(int64_t candidate, packet_state& packet)
     packet.start = candidate - d_layout.cp_len / 2;
     if (!read_training(packet))
         return false;
-    packet.start =
-        std::clamp(packet.start + d_profile.window_shift(), candidate - size, candidate + size / 2);
+    const auto shifted = [&, first = packet.start](int shift) {
+        return std::clamp(first + shift, candidate - size, candidate + size / 2);
+    };
+    const auto [shift, alias] = d_profile.window_shifts();
+    int64_t start = shifted(shift);
+    if (alias && mirror_error(shifted(*alias), packet) < mirror_error(start, packet))
+        start = shifted(*alias);
+    packet.start = start;
     return retrain(packet);
+}
+
+// Interference between symbols differs between the training's halves.
+double acquisition::mirror_error(int64_t start, packet_state& packet)
+{
+    const double frequency = packet.frequency;
+    packet.start = start;
+    const bool read = read_training(packet);
+    packet.frequency = frequency;
+    return read ? 1 - packet.coherence : 1;
 }
 
 void acquisition::measure_noise(int64_t start, packet_state& packet) const
@@ -69,10 +81,15 @@ bool acquisition::read_training(packet_state& packet)
         for (int r = 0; r < d_front.num_rx; ++r)
             packet.antennas[r].guard_power += guard_powers[r] / float(symbols);
     }
-    if (!measure_turn(packet))
+    const mirror_match mirror =
+        match_mirror(d_training.data(), d_layout.beams, d_front.symbol_size(),
+                     d_front.num_rx * d_front.grid.carriers);
+    if (!mirror.is_significant)
         return false;
-    least_squares(packet);
-    packet.frequency += d_turn / (2 * M_PI * length);
+    packet.coherence = mirror.coherence;
+    packet.turn_variance = mirror.variance;
+    least_squares(packet, mirror.turn);
+    packet.frequency += mirror.turn / (2 * M_PI * length);
 
     const auto live = std::count_if(packet.antennas.begin(), packet.antennas.end(),
                                     [](const antenna_state& antenna) { return antenna.noise > 0; });
@@ -80,41 +97,15 @@ bool acquisition::read_training(packet_state& packet)
     return d_profile.is_compact();
 }
 
-// Mirrored symbols are equal but for the turn between them. The closest pair has no ambiguity, and
-// each pair removes that of the next.
-bool acquisition::measure_turn(packet_state& packet)
-{
-    const size_t size = d_front.symbol_size();
-    double leverage = 0, coherent = 0, energy = 0;
-    d_turn = 0;
-    for (int lag = 1, step = d_layout.beams - 1; step >= 0; lag += 2, --step) {
-        const sample *early = &d_training[step * size], *late = early + lag * size;
-        sample match, unused;
-        float early_energy, late_energy;
-        d_front.kernels.cell_sums(late, 1, size, early, &match, &late_energy);
-        d_front.kernels.cell_sums(early, 1, size, nullptr, &unused, &early_energy);
-        const auto unturned = [&] { return match * phasor(-d_turn * lag / (2 * M_PI)); };
-        leverage += lag * lag;
-        d_turn += std::arg(unturned()) * lag / leverage;
-        coherent += unturned().real();
-        energy += (double(early_energy) + late_energy) / 2;
-    }
-    const double coherence = packet.coherence = coherent / energy,
-                 values = double(d_front.num_rx * d_front.grid.carriers);
-    packet.turn_variance = std::max(1 / (coherence * coherence) - 1, 0.0) / (2 * values * leverage);
-    return coherence > std::sqrt(false_training_exponent / (values * d_layout.beams)) &&
-           std::isfinite(energy);
-}
-
 // Mirrored symbols' sums hold the channel, and their differences only noise.
-void acquisition::least_squares(packet_state& packet)
+void acquisition::least_squares(packet_state& packet, double turn)
 {
     const size_t slots = d_front.grid.slots, size = d_front.symbol_size();
     const float scale = d_fit.gain_variance();
     d_mirror_noise.assign(d_front.num_rx, 0);
     for (int step = 0; step < d_layout.beams; ++step) {
         const int mirror = d_layout.training_symbols() - 1 - step;
-        const sample advance = phasor(d_turn * (mirror - step) / (4 * M_PI));
+        const sample advance = phasor(turn * (mirror - step) / (4 * M_PI));
         sample *early = &d_training[step * size], *late = &d_training[mirror * size];
         for (size_t i = 0; i < size; ++i) {
             const sample a = early[i] * advance, b = late[i] * std::conj(advance);

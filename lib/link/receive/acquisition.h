@@ -2,6 +2,7 @@
 #pragma once
 
 #include "delay_profile.h"
+#include "integer_offset.h"
 #include "preamble_analysis.h"
 #include "training_fit.h"
 
@@ -25,17 +26,16 @@ public:
 
 private:
     bool read_training(packet_state& packet);
-    bool measure_turn(packet_state& packet);
-    void least_squares(packet_state& packet);
+    void least_squares(packet_state& packet, double turn);
+    double mirror_error(int64_t start, packet_state& packet);
 
     front_end& d_front;
     const waveform& d_layout;
-    tone_matcher d_tones;
+    integer_offset_estimator d_offset;
     delay_profile d_profile;
     training_fit d_fit;
     std::vector<sample> d_training; //!< (training symbols, num_rx, slots)
     std::vector<float> d_mirror_noise;
-    double d_turn = 0; //!< radians a symbol that the tuning left
 };
 
 } // namespace gr::stbc::link

@@ -112,7 +112,7 @@ std::unique_ptr<mode_basis> make_basis(double width, bool spans_centre)
 
 const mode_basis& modes_for(double width, int fft_size)
 {
-    constexpr int widest = 36; // in 64ths of the FFT size: a little more than the longest prefix
+    constexpr int widest = mode_basis::widest;
     constexpr double narrowest = 0.4;
     static std::mutex mutex;
     static std::unique_ptr<mode_basis> bases[2][widest + 1];

@@ -13,6 +13,8 @@ namespace gr::stbc::link
  */
 struct mode_basis {
     static constexpr size_t count = carrier_grid::band_carriers, stride = carrier_grid::band_slots;
+    //! Of a window, in 64ths of the FFT size: a little more than the longest prefix.
+    static constexpr int widest = 36;
 
     size_t inside;       //!< modes with a noticeable share
     float shares[count]; //!< of the power, for paths spread evenly over the window

@@ -2,6 +2,7 @@
 #include "delay_profile.h"
 
 #include "arithmetic.h"
+#include "delay_modes.h"
 
 #include <algorithm>
 #include <numeric>
@@ -48,7 +49,11 @@ void delay_profile::measure(const std::vector<sample>& gains, size_t live, doubl
         for (size_t carrier = 0; carrier < d_taper.size(); ++carrier)
             bins[d_layout.bin(d_layout.frequencies[carrier])] =
                 d_taper[carrier] * row[carrier_grid::slot_of(carrier)];
-        centre += each * (power_of(bins[1]) + power_of(bins[size - 1])) / 2;
+        // A long echo can put a notch on both neighbours of the empty centre.
+        const auto beside = [&](int bin) {
+            return power_of(bins[bin]) + power_of(bins[size - bin]);
+        };
+        centre += each * std::max(beside(1), beside(2)) / 2;
         d_inverse.execute();
         for (int delay = 0; delay < size; ++delay)
             d_power[delay] += each * power_of(paths[delay]);
@@ -70,7 +75,8 @@ bool delay_profile::is_compact() const
 {
     const int size = d_layout.fft_size, span = size / 2 + 2 * skirt, first = d_strongest - size / 2;
     float inside = 0;
-    for (int i = 0; i < size; ++i) {
+    // Round the circle, since a path opposite the strongest lies across both ends.
+    for (int i = 0; i < size + span; ++i) {
         inside += power_at(first + i) - (i >= span ? power_at(first + i - span) : 0);
         if (inside > compact_share * d_total)
             return true;
@@ -86,12 +92,25 @@ bool delay_profile::overflows_prefix() const
     return outside > noticeable_overflow * d_total;
 }
 
-int delay_profile::window_shift() const
+std::pair<int, std::optional<int>> delay_profile::window_shifts() const
+{
+    const int half = d_layout.fft_size / 2, opposite = d_strongest - half;
+    bool ambiguous = false;
+    if (d_layout.cp_len + 2 * skirt >= half)
+        for (int delay = opposite - skirt; delay <= opposite + skirt; ++delay)
+            ambiguous |= power_at(delay) > std::max(d_clear, faintest_path * power_at(d_strongest));
+    if (!ambiguous)
+        return {window_shift(opposite), std::nullopt};
+    return {window_shift(opposite - 2 * skirt), window_shift(opposite + 2 * skirt + 1)};
+}
+
+// Delays are known modulo the FFT size, and are taken to lie from `earliest` on.
+int delay_profile::window_shift(int earliest) const
 {
     const int size = d_layout.fft_size, prefix = d_layout.cp_len, first = d_strongest - prefix;
     const float faint = faintest_path * power_at(d_strongest);
     std::vector<float> costs(prefix + 1);
-    for (int delay = d_strongest - size / 2; delay < d_strongest + size / 2; ++delay) {
+    for (int delay = earliest; delay < earliest + size; ++delay) {
         const float power = power_at(delay);
         if (power <= faint)
             continue;
@@ -103,12 +122,16 @@ int delay_profile::window_shift() const
                                  centring_weight * off_centre * off_centre);
         }
     }
-    return first + int(std::min_element(costs.begin(), costs.end()) - costs.begin());
+    // The window was first placed within half an FFT of where it belongs.
+    const int shift = first + int(std::min_element(costs.begin(), costs.end()) - costs.begin());
+    return d_layout.bin(shift + size / 2) - size / 2;
 }
 
 std::pair<float, float> delay_profile::extent() const
 {
-    const int reach = d_layout.cp_len / 4 + skirt;
+    // Further out than the modes reach, a false path would push the true ones out of them.
+    const int reach = std::min(d_layout.cp_len / 4 + skirt,
+                               (mode_basis::widest * d_layout.fft_size / 64 - d_layout.cp_len) / 2);
     int first = d_strongest, last = d_strongest;
     for (int delay = -reach; delay <= d_layout.cp_len + reach; ++delay)
         if (power_at(delay) > d_clear) {

@@ -5,6 +5,8 @@
 
 #include "carrier_grid.h"
 
+#include <optional>
+
 namespace gr::stbc::link
 {
 
@@ -18,8 +20,9 @@ public:
     //! gain, and the others are zero.
     void measure(const std::vector<sample>& gains, size_t live, double variance);
 
-    //! How many samples later the window should be, for every path to fall within the prefix.
-    int window_shift() const;
+    //! How many samples later the window should be, for every path to fall within the prefix. Of
+    //! two paths half an FFT apart either may be the first, and then there is a second answer.
+    std::pair<int, std::optional<int>> window_shifts() const;
     int strongest_delay() const { return d_strongest; }
 
     //! A channel's power lies near its strongest path. A tone, taken for training, has it
@@ -33,6 +36,7 @@ public:
     std::pair<float, float> extent() const;
 
 private:
+    int window_shift(int earliest) const;
     float power_at(int delay) const { return d_power[d_layout.bin(delay)]; }
 
     const waveform& d_layout;

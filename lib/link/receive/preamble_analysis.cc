@@ -16,10 +16,6 @@ using precise = std::complex<double>;
 constexpr double least_noise = 1e-6;
 //! A power under this is rounding, or would underflow.
 constexpr double dead_antenna = 1e-32;
-//! Of the sample rate: 12% and the bin either side that the repetition resolves.
-constexpr int widest_offset_divisor = 8;
-//! Noise passes for a preamble about once in e^4; the training then rejects it.
-constexpr double false_match_exponent = 4;
 
 } // namespace
 
@@ -64,62 +60,6 @@ double fit_repetition(const front_end& front, int64_t start, int from, int to, p
             antennas[r].whitening = float(1 / std::sqrt(noise * layout.fft_size));
     }
     return std::arg(turn) / (2 * M_PI * lag);
-}
-
-tone_matcher::tone_matcher(front_end& front) : d_front(front)
-{
-    for (const auto& tone : front.layout.preamble)
-        d_ratios.push_back(tone.values[0] / tone.values[1]);
-}
-
-std::optional<double> tone_matcher::find_offset(const packet_state& packet, int64_t start)
-{
-    const waveform& layout = d_front.layout;
-    const int size = layout.fft_size;
-    // A tone of the second part over its neighbour in the first is known, whatever the channel.
-    d_products.assign(size / 2, 0);
-    d_energies.assign(size / 2, 0);
-    int live = 0;
-    for (int r = 0; r < d_front.num_rx; ++r) {
-        if (packet.antennas[r].noise == 0)
-            continue;
-        ++live;
-        const float weight = float(1 / std::sqrt(packet.antennas[r].power));
-        for (const int part : {0, 1}) {
-            d_parts[part].assign(size / 2, 0);
-            for (const int window : {0, 1}) {
-                const int64_t position =
-                    start + part * layout.preamble_length() / 2 + size / 4 + window * size;
-                const sample *bins = d_front.reader.transform(packet, r, position),
-                             factor = weight * phasor(symbol_reader::cycles_at(packet, position));
-                for (int pair = 0; pair < size / 2; ++pair)
-                    d_parts[part][pair] += factor * bins[2 * pair + part];
-            }
-        }
-        for (int pair = 0; pair < size / 2; ++pair) {
-            d_products[pair] += d_parts[1][pair] * std::conj(d_parts[0][pair]);
-            d_energies[pair] += (power_of(d_parts[0][pair]) + power_of(d_parts[1][pair])) / 2;
-        }
-    }
-
-    const int widest = size / widest_offset_divisor;
-    double best = (false_match_exponent + std::log(widest + 1)) / d_ratios.size() /
-                  std::sqrt(std::max(live, 1));
-    std::optional<double> offset;
-    for (int shift = -widest; shift <= widest; shift += 2) {
-        sample match;
-        float energy = 0;
-        for (size_t i = 0; i < d_ratios.size(); ++i) {
-            const int pair = layout.bin(layout.preamble[i].frequency + shift) / 2;
-            match += d_products[pair] * d_ratios[i];
-            energy += d_energies[pair];
-        }
-        if (power_of(match) > best * energy * energy) {
-            best = power_of(match) / (energy * energy);
-            offset = packet.frequency + double(shift) / size;
-        }
-    }
-    return offset;
 }
 
 } // namespace gr::stbc::link
