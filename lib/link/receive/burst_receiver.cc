@@ -57,14 +57,14 @@ burst_receiver::event burst_receiver::next()
         if (now == d_next_frame) {
             look_for_tones(now);
         } else if (now == head_due) {
-            const candidate candidate = std::move(d_candidates.front());
+            candidate candidate = std::move(d_candidates.front());
             d_candidates.pop_front();
-            if (try_candidate(candidate, now))
+            if (try_candidate(std::move(candidate), now))
                 return event::header;
         } else if (auto found = d_detector.scan(d_front.learnt.swapped)) {
             // While a packet lasts, its data passes the joint threshold every so often.
             const bool excused = found->distinct || d_waiting.empty();
-            if (excused && found->position >= d_settled - d_layout.fft_size)
+            if (excused && !is_settled(found->position))
                 d_candidates.push_back(std::move(*found));
         }
     }
@@ -88,16 +88,21 @@ bool burst_receiver::look_for_tones(int64_t end)
     return true;
 }
 
-bool burst_receiver::try_candidate(const candidate& candidate, int64_t now)
+bool burst_receiver::try_candidate(candidate candidate, int64_t now)
 {
-    if (candidate.position < d_settled - d_layout.fft_size)
+    if (is_settled(candidate.position))
         return false;
+    // An antenna's own best place may be the preamble that has just been read.
+    for (auto& own : candidate.by_antenna)
+        if (own && is_settled(*own))
+            own.reset();
     bool found = d_head.read(candidate, d_newest);
     const auto readable = [&] { return found && d_newest.header.status != header::damaged; };
     // A tone that has just begun both looks like a preamble and spoils one.
     if (!readable() && now >= d_last_frame + d_front.tones.frame && look_for_tones(now))
         found = d_head.read(candidate, d_newest);
-    if (!readable() && !(found && d_newest.coherence > least_coherence))
+    if ((!readable() && !(found && d_newest.coherence > least_coherence)) ||
+        is_settled(d_newest.arrival))
         return false;
 
     d_settled = d_newest.arrival + d_layout.preamble_length() / 2;

@@ -48,7 +48,8 @@ public:
 
 private:
     bool look_for_tones(int64_t end);
-    bool try_candidate(const candidate& candidate, int64_t now);
+    bool is_settled(int64_t position) const { return position < d_settled - d_layout.fft_size; }
+    bool try_candidate(candidate candidate, int64_t now);
     void await_payload(size_t bytes);
     void cut_short(arrived_packet& old) const;
     int64_t data_start(const packet_state& packet) const;
