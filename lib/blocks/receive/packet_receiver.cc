@@ -7,6 +7,8 @@
 #include "link/receive/payload_decoder.h"
 #include "packet_reports.h"
 
+#include <gnuradio/block_detail.h>
+
 #include <boost/thread/thread.hpp>
 
 #include <atomic>
@@ -25,15 +27,17 @@ bool is_stopping() { return boost::this_thread::interruption_requested(); }
 //! Everything that starts afresh with a stream.
 struct reception {
     reception(const link::waveform& layout, const packet_format& format, int num_rx)
-        : bursts(layout, num_rx), payloads(bursts.front(), format, [] {
-              return boost::this_thread::interruption_requested();
-          })
+        : bursts(layout, num_rx),
+          payloads(bursts.front(), format,
+                   [] { return boost::this_thread::interruption_requested(); }),
+          duplicates(layout.fft_size)
     {
     }
 
     link::burst_receiver bursts;
     link::payload_decoder payloads;
-    link::duplicate_filter delivered;
+    link::duplicate_filter duplicates;
+    bool is_interrupted = false; //!< in the decoding of bursts.arrived()
     stream_clock clock;
 };
 
@@ -59,6 +63,8 @@ public:
     bool stop() override
     {
         ask_for_large_buffers();
+        if (detail()->done())
+            start_afresh();
         return true;
     }
 
@@ -84,7 +90,7 @@ public:
     {
         // After a restart, positions begin again.
         if (nitems_read(0) == 0 && d_reception->bursts.front().history.end() > 0)
-            d_reception.emplace(d_layout, d_format, d_ports.antennas());
+            start_afresh();
         link::burst_receiver& bursts = d_reception->bursts;
         bursts.assume_length(d_reported_bytes);
 
@@ -94,13 +100,18 @@ public:
             d_reception->clock.take(tag);
         }
         size_t read = 0;
-        while (read < supply && !is_stopping()) {
-            const size_t count = std::min(supply - read, link::sample_history::largest_append);
-            bursts.append(d_reader.read(in, read, count), count);
-            read += count;
-            for (event next; (next = bursts.next()) != event::starved;)
-                next == event::header ? take_header(bursts.newest())
-                                      : take_payload(bursts.arrived());
+        while (!is_stopping()) {
+            if (const event next = bursts.next(); next == event::header) {
+                take_header(bursts.newest());
+            } else if (next == event::payload) {
+                take_payload(bursts.arrived());
+            } else if (read < supply) {
+                const size_t count = std::min(supply - read, link::sample_history::largest_append);
+                bursts.append(d_reader.read(in, read, count), count);
+                read += count;
+            } else {
+                break;
+            }
         }
         // Together, so that a backlog wakes each reader once.
         for (const auto& [port, message] : std::exchange(d_outbox, {}))
@@ -121,6 +132,13 @@ private:
         set_relative_rate(1, std::min(buffered_samples, 4 * buffered_samples / d_ports.antennas()));
     }
 
+    // The packets in progress will never be whole.
+    void start_afresh()
+    {
+        d_failed += d_reception->bursts.awaited() + d_reception->is_interrupted;
+        d_reception.emplace(d_layout, d_format, d_ports.antennas());
+    }
+
     void take_header(const link::packet_state& packet)
     {
         ++d_seen;
@@ -139,14 +157,20 @@ private:
                    draws_response = is_connected(d_response);
         decoder.detection().equalise(draws_symbols);
         const uint8_t* payload = decoder.decode(arrived);
-        if (!payload && is_stopping())
+        if (!payload && is_stopping()) {
+            d_reception->is_interrupted = true;
             return;
+        }
         d_warnings.about_samples(front, arrived);
         d_failed += sound && !payload;
         const link::antenna_set reached = arrived.packet.reached();
-        if (payload &&
-            d_reception->delivered.repeats(payload, arrived.bytes, reached, front.num_rx))
+        if (payload && sound && front.num_rx > 1 &&
+            d_reception->duplicates.is_duplicate(
+                {link::duplicate_filter::hash_of(payload, arrived.bytes), arrived.packet.arrival,
+                 arrived.end, reached, arrived.packet.slipped.any()})) {
+            --d_seen;
             return d_warnings.out_of_step(reached);
+        }
         if (!payload && !draws_symbols && !draws_response && !d_reported_bytes)
             return;
 

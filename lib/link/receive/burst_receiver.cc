@@ -33,6 +33,13 @@ int64_t burst_receiver::horizon() const
     return first;
 }
 
+size_t burst_receiver::awaited() const
+{
+    return std::count_if(d_waiting.begin(), d_waiting.end(), [](const arrived_packet& waiting) {
+        return waiting.packet.header.status == header::sound;
+    });
+}
+
 void burst_receiver::append(const sample* const* in, size_t count)
 {
     d_front.history.append(in, count, horizon() - d_front.look_back());

@@ -43,6 +43,9 @@ public:
     arrived_packet& arrived() { return d_arrived; }
     front_end& front() { return d_front; }
 
+    //! How many packets with a sound header wait for the rest of their samples.
+    size_t awaited() const;
+
     //! No later packet will begin before this.
     int64_t horizon() const;
 

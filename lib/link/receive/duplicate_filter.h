@@ -3,57 +3,50 @@
 
 #include "packet_state.h"
 
-#include <algorithm>
 #include <deque>
-#include <string_view>
 
 namespace gr::stbc::link
 {
 
-//! Antennas that are far out of step each deliver the same packet, at their own times.
+/*!
+ * Antennas that are far out of step each receive the same transmission, at their own times.
+ *
+ * The same bytes on other antennas may as well be another sender's, or a retransmission that faded
+ * otherwise. So a packet counts as a duplicate only with further evidence of a slip.
+ */
 class duplicate_filter
 {
 public:
-    //! Whether this payload has lately reached other antennas alone. One that was really sent again
-    //! reaches the same ones.
-    bool repeats(const uint8_t* payload, size_t bytes, const antenna_set& reached, int num_rx)
-    {
-        if (num_rx == 1)
-            return false;
-        const size_t hash =
-            std::hash<std::string_view>()({reinterpret_cast<const char*>(payload), bytes});
-        const auto same = [&](auto condition) {
-            return std::find_if(d_recent.rbegin(), d_recent.rend(), [&](const entry& old) {
-                return old.hash == hash && condition(old);
-            });
-        };
-        const auto other = reached.count() == size_t(num_rx)
-                               ? d_recent.rend()
-                               : same([&](const entry& old) { return (old.all & reached).none(); });
-        // A beacon that both have had at once is only fading, on each in turn.
-        if (other != d_recent.rend() && same([&](const entry& old) {
-                                            return (old.first & reached).any() &&
-                                                   (old.first & other->all).any();
-                                        }) == d_recent.rend()) {
-            other->all |= reached;
-            return true;
-        }
-        if (d_recent.size() == remembered)
-            d_recent.pop_front();
-        d_recent.push_back({hash, reached, reached});
-        return false;
-    }
-
-private:
-    //! A slip of a million samples, with the shortest packets.
-    static constexpr size_t remembered = 1024;
-
-    struct entry {
-        size_t hash;
-        antenna_set first, all; //!< the antennas that it reached at first, and since
+    struct reception {
+        size_t hash;        //!< of the payload
+        int64_t begin, end; //!< in the stream
+        antenna_set antennas;
+        bool is_staggered; //!< whether other antennas had a preamble at nearly the same time
     };
 
+    static size_t hash_of(const uint8_t* payload, size_t bytes);
+
+    //! Two lags that differ by no more than `tolerance` samples are the same slip.
+    explicit duplicate_filter(int64_t tolerance) : d_tolerance(tolerance) {}
+
+    //! For each packet whose CRC holds, in the order of their ends.
+    bool is_duplicate(const reception& packet);
+
+private:
+    struct entry : reception {
+        antenna_set with_duplicates; //!< its antennas, and those of its duplicates
+    };
+    using place = std::deque<entry>::reverse_iterator;
+
+    bool has_slipped(const reception& packet, place original);
+    bool heard_two_packets_at_once(const reception& packet, place original);
+    bool were_in_step_until(const reception& packet, place original);
+
+    const int64_t d_tolerance;
     std::deque<entry> d_recent;
+    int64_t d_lag = 0;     //!< between the last two equal payloads on different antennas
+    size_t d_lag_hash = 0; //!< of those
+    bool d_is_lag_confirmed = false;
 };
 
 } // namespace gr::stbc::link

@@ -129,13 +129,10 @@ std::optional<head_reader::finding> head_reader::acquire_alone(int antenna, int6
             return std::nullopt;
     }
     const double centre = double(d_trial.start) + d_trial.centre_delay;
-    return finding{antenna,
-                   d_trial.corrected.swapped[antenna],
-                   d_trial.arrival,
-                   centre - d_trial.delay_spread / 2,
-                   centre + d_trial.delay_spread / 2,
-                   d_trial.frequency,
-                   d_trial.antennas[antenna].snr};
+    return finding{
+        antenna,           d_trial.corrected.swapped[antenna], d_trial.suspect,
+        d_trial.arrival,   centre - d_trial.delay_spread / 2,  centre + d_trial.delay_spread / 2,
+        d_trial.frequency, d_trial.antennas[antenna].snr};
 }
 
 // An antenna that hears only one of many transmitters has too few tones to be sure of its offset
@@ -153,7 +150,7 @@ bool head_reader::survey(const candidate& candidate, const packet_state* togethe
 {
     corrections wanted = d_front.learnt;
     std::vector<finding> findings;
-    antenna_set lost;
+    antenna_set lost, slipped;
     for (int r = 0; r < d_front.num_rx; ++r)
         if (const auto position = candidate.by_antenna[r]) {
             const auto found = acquire_alone(r, *position);
@@ -177,6 +174,8 @@ bool head_reader::survey(const candidate& candidate, const packet_state* togethe
         // Each extent includes half a sample at either end.
         wanted.excluded[other.antenna] =
             both > allowed + 1 && 4 * std::abs(other.arrival - best.arrival) > d_layout.cp_len;
+        // Interference also makes antennas disagree, but it leaves no two clean readings.
+        slipped[other.antenna] = wanted.excluded[other.antenna] && !best.suspect && !other.suspect;
     }
     for (int r = 0; r < d_front.num_rx; ++r)
         if (lost[r] && std::abs(*candidate.by_antenna[r] - position) > d_layout.fft_size)
@@ -187,7 +186,7 @@ bool head_reader::survey(const candidate& candidate, const packet_state* togethe
     const auto read_with = [&](const antenna_set& excluded) {
         d_trial.corrected = wanted;
         d_trial.corrected.excluded = excluded;
-        d_trial.slipped = wanted.excluded;
+        d_trial.slipped = slipped;
         return read_at(position, d_trial) && is_readable(d_trial);
     };
     // An antenna that found nothing may still help, unless it is in the middle of another packet.

@@ -29,7 +29,7 @@ public:
 private:
     struct finding {
         int antenna;
-        bool swapped;
+        bool swapped, suspect;
         int64_t arrival;
         double first_path, last_path, frequency, snr;
     };
