@@ -74,6 +74,19 @@ def test_clipping_is_named_and_quantisation_is_not(radio, clips):
     assert ["clipping" in warning for warning in reception.warnings] == [True] * clips
 
 
+@pytest.mark.parametrize("centre", [0, 0.5], ids=["signed", "offset binary"])
+@pytest.mark.parametrize("rms", [0.7, 1, 2, 3, 4, 6, 10, 25, 100, 200, 400])
+@pytest.mark.parametrize("tone", [0, 3])
+def test_an_8_bit_radio_is_told_to_lower_its_gain_only_if_it_clips(rms, centre, tone):
+    samples = noisy(faded(transmitted(payloads(*[20] * 200)))[:, 0], 30)
+    samples = (samples + tone * np.exp(0.4j * np.arange(len(samples)))) / np.hypot(1, tone)
+    parts = np.clip(np.round(rms * samples.view(float) - centre), -128, 127) + centre
+    reception = received(parts.view(complex) / 128)
+    assert reception.counters[0] > 0
+    clips = bool(np.mean(abs(parts) >= 127) > 0.01)
+    assert ["clipping" in warning for warning in reception.warnings] == [True] * clips
+
+
 def test_each_antenna_has_its_snr():
     packets, h = payloads(*[100] * 20), gaussian(np.random.default_rng(1), 4, 4)
     h *= 10 ** (np.array([5, 15, 30, -np.inf]) / 20) / 0.2 / np.linalg.norm(h, axis=0)

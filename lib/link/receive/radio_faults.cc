@@ -7,7 +7,7 @@
 #include <volk/volk.h>
 
 #include <algorithm>
-#include <cstring>
+#include <limits>
 #include <tuple>
 
 namespace gr::stbc::link
@@ -38,32 +38,28 @@ sample image_of(const sample* samples, size_t count)
     return std::abs(image) > std::max(least_image, chance) ? sample(image) : 0;
 }
 
+// Clipping piles values up on the rails. Coarse quantisation makes ties too, but then the level
+// next to each rail has more of them than the rail has.
 bool is_clipped(const sample* samples, size_t count)
 {
-    // The mirrored training and its prefixes can repeat a value four times.
+    // The prefixes of two symbols can repeat a value on each rail.
     constexpr int least_ties = 8;
-    // Coarse quantisation makes ties too, but leaves no values this close to the greatest.
-    constexpr float near_rail = 0.8f;
-    const auto* parts = reinterpret_cast<const float*>(samples);
-    uint32_t rail_bits = 0;
-    for (size_t i = 0; i < 2 * count; ++i) { // as integers, for the compiler to vectorise
-        uint32_t bits;
-        std::memcpy(&bits, parts + i, sizeof bits);
-        rail_bits = uint32_t(std::max(int32_t(rail_bits), int32_t(bits & 0x7FFFFFFF)));
+    // The crests of a quantised tone pile up too, by at most 1 / (sqrt(2) - 1).
+    constexpr int least_pile = 3;
+    const auto *parts = reinterpret_cast<const float*>(samples), *end = parts + 2 * count;
+    int on_rails = 0, next_to_rails = 0;
+    for (const float sign : {-1.0f, 1.0f}) {
+        constexpr float none = -std::numeric_limits<float>::infinity();
+        float rail = none, next = none;
+        for (const float* part = parts; part != end; ++part)
+            if (const float value = sign * *part; value > next && value != rail)
+                std::tie(next, rail) = std::minmax({value, rail});
+        if (next == none)
+            return false;
+        on_rails += int(std::count(parts, end, sign * rail));
+        next_to_rails += int(std::count(parts, end, sign * next));
     }
-    float rail;
-    std::memcpy(&rail, &rail_bits, sizeof rail);
-    // An integer format's two rails differ by a step: 1 in 128 at worst.
-    const float on_rail = rail * (1 - 1.0f / 120), close = near_rail * rail;
-    int ties = 0, on = 0, near = 0;
-    for (size_t i = 0; i < 2 * count; ++i) {
-        const float size = std::abs(parts[i]);
-        ties += size == rail;
-        on += size >= on_rail;
-        near += size > close;
-    }
-    // A constant is no signal, and a tone's crests are many but not equal.
-    return 2 * ties >= least_ties && on >= least_ties && near > on && size_t(on) < 2 * count;
+    return on_rails >= least_ties && on_rails > least_pile * next_to_rails;
 }
 
 std::vector<gain_step> find_gain_steps(const float* powers, size_t cells, size_t window)
