@@ -1,5 +1,6 @@
 """Stopping and starting the receiver, and the stages that users wire themselves."""
 
+import mmap
 import threading
 import time
 
@@ -40,6 +41,18 @@ def test_a_second_run_counts_positions_afresh():
     second = Reception(graph, receiver)
     assert second.payloads == packets
     assert np.array_equal(second.values("sample_offset"), offsets)
+
+
+@pytest.mark.parametrize("limit", [512, 4096])
+def test_a_buffer_limit_before_the_receiver_holds(limit):
+    packets = payloads(100, 4095)
+    graph, receiver = gr.top_block(), stbc.packet_rx(CODE, QPSK)
+    source = blocks.vector_source_c(noisy(faded(transmitted(packets))[:, 0], 20))
+    source.set_max_output_buffer(limit)
+    graph.connect(source, receiver)
+    assert Reception(graph, receiver).payloads == packets
+    # The scheduler writes the size that it allocated over the limit, rounded up to whole pages.
+    assert source.max_output_buffer(0) == max(limit, mmap.PAGESIZE // gr.sizeof_gr_complex)
 
 
 @pytest.mark.parametrize("chunk", [None, 333])

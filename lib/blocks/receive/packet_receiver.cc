@@ -19,9 +19,6 @@ namespace gr::stbc
 namespace
 {
 
-//! For each of up to four antennas. Twice as many gain nothing more.
-constexpr int buffered_samples = 1 << 16;
-
 bool is_stopping() { return boost::this_thread::interruption_requested(); }
 
 //! Everything that starts afresh with a stream.
@@ -51,18 +48,10 @@ public:
     {
         for (const pmt::pmt_t& port : {d_pdus, d_symbols, d_response, d_llrs})
             message_port_register_out(port);
-        ask_for_large_buffers();
-    }
-
-    bool start() override
-    {
-        set_relative_rate(1, 1);
-        return true;
     }
 
     bool stop() override
     {
-        ask_for_large_buffers();
         if (detail()->done())
             start_afresh();
         return true;
@@ -123,14 +112,6 @@ public:
 
 private:
     using event = link::burst_receiver::event;
-
-    // With the default buffers, a third of the time went on waking threads. The scheduler enlarges
-    // those before a block that decimates, so this one claims to whenever it is not running. A long
-    // history would do it too, but unlock() loses as many samples as the history holds.
-    void ask_for_large_buffers()
-    {
-        set_relative_rate(1, std::min(buffered_samples, 4 * buffered_samples / d_ports.antennas()));
-    }
 
     // The packets in progress will never be whole.
     void start_afresh()
