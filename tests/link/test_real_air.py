@@ -99,6 +99,27 @@ def test_a_tone_that_begins_at_any_time_costs_at_most_one_packet(start):
     assert len(received(samples).payloads) >= 10 - (start > 0)
 
 
+@pytest.mark.parametrize(
+    ("size", "num_rx", "snr_db", "tone_db"),
+    [(50, 1, 30, 10), (1, 1, 30, 10), (50, 2, 10, 10), (700, 1, 15, 20), (50, 1, 8, 3)],
+)
+def test_a_tone_that_comes_on_hides_at_most_one_packet(size, num_rx, snr_db, tone_db):
+    rng, packets = np.random.default_rng(size), payloads(*[size] * 10)
+    clean = noisy(faded(transmitted(packets), num_rx), snr_db)
+    for onset in np.linspace(2, 3, 40) * len(clean) / 10:
+        tone = 10 ** (tone_db / 20) * turning(rng.uniform(-0.5, 0.5), len(clean))
+        tone[: int(onset)] = 0
+        assert len(received(clean + tone[:, None]).payloads) >= 9
+
+
+@pytest.mark.parametrize("frequency", [1e-5, 1e-4, 5e-4, 1e-3, -1.3e-3, 2e-3, 0.4995])
+def test_a_strong_tone_next_to_the_centre_or_the_edge(frequency):
+    packets = payloads(*[50] * 20)
+    samples = noisy(faded(transmitted(packets))[:, 0], 25)
+    samples[5000:] += 18 * turning(frequency, len(samples) - 5000)
+    assert len(received(samples).payloads) >= 19
+
+
 def test_interference_alone_gives_no_packet():
     rng, count = np.random.default_rng(0), 2_000_000
     time = np.arange(count)

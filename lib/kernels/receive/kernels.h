@@ -27,6 +27,7 @@ struct repetition_track {
 
     float real[48], imag[48]; //!< the correlation coefficient with the cell two before
     float score[48]; //!< |first part's sum - second's|^2, for a preamble that ends with the cell
+    float energy;    //!< of the newest chunk, without each cell's mean, counted twice
 };
 
 //! Over the antennas, for each cell of a chunk.

@@ -16,12 +16,13 @@ void sanitise(const sample* in, size_t count, sample* out)
 }
 
 // A lane is a cell. Each cell's mean is left out, and with it any DC. Sums run from the cell's
-// first sample, so that a large DC costs no precision.
-HWY_INLINE void correlate_cells(const sample* samples, size_t cell, float* real, float* imag)
+// first sample, so that a large DC costs no precision. Returns the energy of all pairs of cells.
+HWY_INLINE float correlate_cells(const sample* samples, size_t cell, float* real, float* imag)
 {
     constexpr size_t piece = 2;
     constexpr float silence = 1e-30f;
     const vec share = all(1.0f / float(cell));
+    vec energies = all(0);
     for (size_t first = 0; first < receive_kernels::granule; first += lanes) {
         const sample *late = samples + first * cell, *early = late - 2 * cell;
         complex_vec late_origin = spread(0), early_origin = spread(0), late_sum = spread(0),
@@ -52,7 +53,9 @@ HWY_INLINE void correlate_cells(const sample* samples, size_t cell, float* real,
         const vec scale = IfThenElseZero(Gt(energy, all(silence)), Div(all(2), energy));
         StoreU(Mul(scale, NegMulAdd(share, means.real, match.real)), d, real + first);
         StoreU(Mul(scale, NegMulAdd(share, means.imag, match.imag)), d, imag + first);
+        energies = Add(energies, energy);
     }
+    return total(energies);
 }
 
 void score_preambles(const sample* samples, size_t cell, float turn, repetition_track& track,
@@ -62,7 +65,7 @@ void score_preambles(const sample* samples, size_t cell, float turn, repetition_
     for (auto* values : {track.real, track.imag, track.score})
         for (size_t k = 0; k < newest; k += lanes)
             StoreU(LoadU(d, values + count + k), d, values + k);
-    correlate_cells(samples, cell, track.real + newest, track.imag + newest);
+    track.energy = correlate_cells(samples, cell, track.real + newest, track.imag + newest);
     for (size_t k = 0; k < count; k += lanes) {
         complex_vec sum = spread(0);
         for (size_t ago = 0; ago < repetition_track::summed_cells; ++ago) {

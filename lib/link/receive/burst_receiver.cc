@@ -59,6 +59,7 @@ burst_receiver::event burst_receiver::next()
         if (now == payload_due) {
             d_arrived = std::move(*first);
             d_waiting.erase(first);
+            d_last_end = now;
             return event::payload;
         }
         if (now == d_next_frame) {
@@ -73,8 +74,19 @@ burst_receiver::event burst_receiver::next()
             const bool excused = found->distinct || d_waiting.empty();
             if (excused && !is_settled(found->position))
                 d_candidates.push_back(std::move(*found));
+        } else if (has_unexplained_power()) {
+            d_detector.accept_power();
+            look_for_tones(now);
         }
     }
+}
+
+// A strong tone hides preambles, and so gives no candidate that would prompt a look for it.
+bool burst_receiver::has_unexplained_power() const
+{
+    return d_waiting.empty() && d_candidates.empty() &&
+           d_detector.loud_samples() >= d_front.tones.frame &&
+           d_detector.position() >= d_last_end + d_front.tones.frame;
 }
 
 // True if it found a new one, and so has sent the search back.

@@ -50,6 +50,7 @@ public:
     int64_t horizon() const;
 
 private:
+    bool has_unexplained_power() const;
     bool look_for_tones(int64_t end);
     bool is_settled(int64_t position) const { return position < d_settled - d_layout.fft_size; }
     bool try_candidate(candidate candidate, int64_t now);
@@ -67,7 +68,8 @@ private:
     arrived_packet d_arrived;
     size_t d_assumed_bytes = 0;
     int64_t d_last_frame = 0, d_next_frame = d_front.tones.frame;
-    int64_t d_settled = 0; //!< the search never goes back before this
+    int64_t d_last_end = 0; //!< of a packet
+    int64_t d_settled = 0;  //!< the search never goes back before this
 };
 
 } // namespace gr::stbc::link

@@ -27,7 +27,7 @@ preamble_detector::preamble_detector(const waveform& layout, const sample_histor
       d_threshold(false_alarm_exponent * 2 * repetition_track::summed_cells / float(d_cell - 1)),
       d_lone_handicap(false_alarm_exponent /
                       (false_alarm_exponent + std::log(float(history.antennas())))),
-      d_antennas(history.antennas())
+      d_antennas(history.antennas()), d_powers(history.antennas())
 {
 }
 
@@ -37,6 +37,20 @@ void preamble_detector::restart(int64_t position)
     d_next = position / d_cell;
     d_peak = d_last_peak = 0;
     d_quiet_until = 0;
+}
+
+int64_t preamble_detector::loud_samples() const
+{
+    int chunks = 0;
+    for (const power_watch& power : d_powers)
+        chunks = std::max(chunks, power.loud_chunks());
+    return chunks * chunk_cells * d_cell;
+}
+
+void preamble_detector::accept_power()
+{
+    for (power_watch& power : d_powers)
+        power.forget();
 }
 
 const sample* preamble_detector::chunk_of(int r)
@@ -55,9 +69,11 @@ const sample* preamble_detector::chunk_of(int r)
 std::optional<candidate> preamble_detector::scan(const antenna_set& swapped)
 {
     joint_scores joint{};
-    for (size_t r = 0; r < d_antennas.size(); ++r)
+    for (size_t r = 0; r < d_antennas.size(); ++r) {
         d_kernels.score_preambles(chunk_of(int(r)), d_cell, swapped[r] ? -1 : 1, d_antennas[r],
                                   joint);
+        d_powers[r].take(d_antennas[r].energy);
+    }
     // Antennas add coherently when all is well. One alone counts too, for when it is not.
     float scores[chunk_cells];
     int passed = 0;

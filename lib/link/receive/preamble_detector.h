@@ -2,6 +2,7 @@
 #pragma once
 
 #include "packet_state.h"
+#include "power_watch.h"
 #include "tone_monitor.h"
 
 #include <optional>
@@ -44,6 +45,11 @@ public:
     //! Looks through one chunk. `swapped` antennas turn the other way.
     std::optional<candidate> scan(const antenna_set& swapped);
 
+    //! For how many samples some antenna's power has been well above its least since
+    //! accept_power(). The known tones do not count.
+    int64_t loud_samples() const;
+    void accept_power();
+
     //! Forgets everything, and goes on from here.
     void restart(int64_t position);
 
@@ -63,6 +69,7 @@ private:
     const int64_t d_cell;
     const float d_threshold, d_lone_handicap;
     std::vector<repetition_track> d_antennas;
+    std::vector<power_watch> d_powers;
     std::vector<sample> d_notched;
     int64_t d_next = 0, d_peak_cell = 0, d_quiet_until = 0;
     float d_peak = 0, d_last_peak = 0;

@@ -90,9 +90,9 @@ void tone_monitor::find_peaks()
         const float* bins = &d_spectrum[group * group_bins];
         const size_t bin = std::max_element(bins, bins + group_bins) - d_spectrum.data();
         const float top = power(bin), below = power(bin - 1), above = power(bin + 1);
-        // Rounding leaves lines of its own, and the centre bins hold the DC.
+        // Rounding leaves lines of its own.
         constexpr float faintest = 1e-6f;
-        if (bin < 2 || bin > size - 2 || top <= below || top < above || top < faintest * total ||
+        if (top <= below || top < above || top < faintest * total ||
             std::min(power(bin - 3), power(bin + 3)) > narrow_fall * top ||
             high_groups(top) > many_groups)
             continue;
