@@ -43,6 +43,7 @@ public:
     /*!
      * \brief For measurements: gives every packet's raw LLRs on the port `llrs`, intact or not.
      *
+     * They are fit for counting errors: no sample helps to estimate the channel for its own LLRs.
      * Call it before the flowgraph starts. Warnings then stay out of the log.
      *
      * \param length the bytes that a packet with a damaged header is taken to hold

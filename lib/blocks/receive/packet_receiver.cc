@@ -155,6 +155,10 @@ private:
         if (!payload && !draws_symbols && !draws_response && !d_reported_bytes)
             return;
 
+        if (d_reported_bytes)
+            decoder.measure();
+        else if (!payload && draws_symbols)
+            decoder.show_best_attempt();
         const pmt::pmt_t metadata =
             d_reception->clock.with_time(describe(front, arrived), arrived.packet.arrival);
         if (payload && sound)
@@ -171,7 +175,6 @@ private:
 
     void report(const link::arrived_packet& arrived, pmt::pmt_t metadata, bool intact)
     {
-        d_reception->payloads.polish(arrived);
         const bool sound = arrived.packet.header.status == link::header::sound;
         metadata = with_entry(metadata, "header_ok", pmt::from_bool(sound));
         metadata = with_entry(metadata, "intact", pmt::from_bool(intact && sound));

@@ -27,6 +27,7 @@ void channel_tracker::begin(const packet_state& packet, double doppler, size_t s
     if (!again)
         d_channel = packet.channel;
     d_holds_noise = again;
+    d_held_out.reset();
     d_gradients.resize(d_channel.gains.size());
     d_filter.begin(packet, doppler, stretches);
     d_noise.clear();
@@ -87,6 +88,14 @@ void channel_tracker::align_phase(size_t symbol, const sample* predicted)
         d_front.kernels.turn(rows + first, grid.slots, d_ones.data(), correction);
 }
 
+template <class Visit>
+void channel_tracker::each_held_out_slot(Visit visit) const
+{
+    for (size_t slot = 0; d_held_out && slot < d_front.grid.slots; ++slot)
+        if (d_held_out->holds(d_filter.latest(), slot))
+            visit(slot);
+}
+
 // Turns one antenna's predicted rows into errors over their noise, and leaves the sum of their
 // precisions in d_precisions. Returns the information on one gain, if it was sent with power 1.
 float channel_tracker::weigh_errors(int r, bool decoded)
@@ -94,6 +103,12 @@ float channel_tracker::weigh_errors(int r, bool decoded)
     const size_t slots = d_front.grid.slots;
     const float *noise = &d_channel.noise[r * slots], *signal = &d_channel.signal[r * slots],
                 *doubt = d_sent.doubt().data();
+    if (d_held_out) {
+        d_masked_noise.assign(noise, noise + slots);
+        each_held_out_slot(
+            [&](size_t slot) { d_masked_noise[slot] = std::numeric_limits<float>::infinity(); });
+        noise = d_masked_noise.data();
+    }
     std::fill(d_errors.begin(), d_errors.end(), 0);
     std::fill(d_precisions.begin(), d_precisions.end(), 0);
     int undamaged = 0;
@@ -116,6 +131,9 @@ float channel_tracker::weigh_errors(int r, bool decoded)
     }
     for (size_t slot = 0; slot < slots; ++slot)
         d_errors[slot] += float(undamaged) * doubt[slot] * signal[slot];
+    each_held_out_slot([&](size_t slot) {
+        d_errors[slot] = float(undamaged) * d_channel.noise[r * slots + slot];
+    });
     d_noise.add(r, d_errors.data(), undamaged);
 
     // Louis's formula: what known symbols would tell, less what their uncertainty hides.

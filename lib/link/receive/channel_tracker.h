@@ -6,6 +6,8 @@
 #include "sent_rows.h"
 #include "symbol_tracker.h"
 
+#include <optional>
+
 namespace gr::stbc::link
 {
 
@@ -14,6 +16,17 @@ struct stretch {
     size_t first, count;
 
     double middle() const { return double(first) + double(count - 1) / 2; }
+};
+
+//! Half of the data carriers, in a chequered pattern over carriers and stretches.
+struct carrier_fold {
+    int parity;
+
+    bool holds(size_t stretch, size_t slot) const
+    {
+        return slot % carrier_grid::band_slots < carrier_grid::band_data &&
+               int((stretch + slot) % 2) == parity;
+    }
 };
 
 /*!
@@ -39,6 +52,9 @@ public:
     //! is sure enough to correct each symbol's phase and to measure its noise.
     void learn(bool decoded);
 
+    //! From now until the next begin(), it learns nothing from these carriers.
+    void hold_out(carrier_fold fold) { d_held_out = fold; }
+
     //! After the last stretch. Returns the Doppler measured, in cycles a symbol.
     double smooth();
 
@@ -52,6 +68,8 @@ public:
 
 private:
     void align_phase(size_t symbol, const sample* predicted);
+    template <class Visit>
+    void each_held_out_slot(Visit visit) const;
     float weigh_errors(int antenna, bool decoded);
 
     const front_end& d_front;
@@ -63,8 +81,9 @@ private:
     channel_estimate d_channel;
     stretch d_stretch{};
     bool d_holds_noise = false;
+    std::optional<carrier_fold> d_held_out;
     std::vector<sample> d_predicted, d_gradients;
-    std::vector<float> d_powers, d_errors, d_precisions;
+    std::vector<float> d_powers, d_errors, d_precisions, d_masked_noise;
     const std::vector<sample> d_ones;
 };
 

@@ -7,13 +7,6 @@ namespace gr::stbc::link
 {
 namespace
 {
-//! Cycles a symbol: 2e-5 and 5e-5 of the sample rate, with the default FFT and prefix.
-constexpr double slow_doppler = 1.6e-3, design_doppler = 4e-3;
-//! For air in which the pilots saw no movement, and for air too fast for the design.
-constexpr double calm_doppler = design_doppler / 4, fast_doppler = 3 * design_doppler;
-constexpr double least_doppler = design_doppler / 20;
-//! Smoothing flattens the channel's movement, so it measures too little.
-constexpr double doppler_margin = 1.2;
 constexpr int most_refinements = 4;
 //! Refining goes on while each pass leaves less than this share of the last one's disagreement.
 constexpr float progress = 0.97f;
@@ -69,10 +62,49 @@ const uint8_t* payload_decoder::decode(arrived_packet& arrived)
     return d_payload;
 }
 
-void payload_decoder::polish(const arrived_packet& arrived)
+void payload_decoder::measure()
 {
-    if (d_payload)
-        d_detector.refine(arrived.packet, d_coder.recoded().data(), d_doppler);
+    choose_corrections();
+    d_detector.cross_validate(d_arrived->packet, d_arrived->blocks);
+}
+
+void payload_decoder::show_best_attempt()
+{
+    choose_corrections();
+    d_detector.track(d_arrived->packet, d_arrived->blocks, design_doppler);
+}
+
+// By the noise that they leave, and not by the order of the attempts. Leaves those samples loaded.
+void payload_decoder::choose_corrections()
+{
+    packet_state& best = d_arrived->packet;
+    const auto capacity = [&](const packet_state& packet) {
+        d_detector.track(packet, d_arrived->blocks, design_doppler);
+        return d_detector.capacity(packet);
+    };
+    std::optional<double> most;
+    const auto consider = [&](const corrections& wanted) {
+        if (!most)
+            most = capacity(best);
+        d_trial = best;
+        d_trial.corrected = wanted;
+        load(d_trial);
+        if (const double bits = d_acquisition.retrain(d_trial) ? capacity(d_trial) : 0;
+            bits > *most) {
+            most = bits;
+            best = d_trial;
+        }
+        load(best);
+    };
+    load(best);
+    if (d_front.samples.removed_interference() || best.corrected.keeps_interference)
+        for (const bool keeps : {false, true}) {
+            corrections wanted = best.corrected;
+            wanted.keeps_interference = keeps;
+            consider(wanted);
+        }
+    if (corrections wanted = best.corrected; find_radio_faults(wanted))
+        consider(wanted);
 }
 
 void payload_decoder::load(const packet_state& packet)
@@ -89,7 +121,6 @@ bool payload_decoder::check()
 
 bool payload_decoder::hold(const packet_state& packet)
 {
-    d_doppler = calm_doppler;
     d_held = d_detector.hold(packet, d_arrived->blocks);
     return d_held && check();
 }
@@ -105,7 +136,7 @@ bool payload_decoder::rescue(const packet_state& packet)
                                  dense ? design_doppler : slow_doppler, fast_doppler}) {
         if (doppler == fast_doppler && !has_margin(packet))
             break;
-        d_detector.track(packet, d_arrived->blocks, d_doppler = doppler);
+        d_detector.track(packet, d_arrived->blocks, doppler);
         if (check() || refine(packet, doppler))
             return true;
     }
@@ -124,9 +155,7 @@ bool payload_decoder::refine(const packet_state& packet, double doppler)
         if (d_layout.fec ? !(against < progress * last) : pass > 1)
             return false;
         last = against;
-        d_doppler = doppler;
-        doppler = std::clamp(doppler_margin * d_detector.refine(packet, slots.data(), doppler),
-                             least_doppler, 2 * fast_doppler);
+        doppler = d_detector.refine(packet, slots.data(), doppler);
         if (check())
             return true;
     }

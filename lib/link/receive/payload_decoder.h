@@ -21,12 +21,16 @@ public:
     //! The payload, valid until the next call, or null. It may improve what is known of the packet.
     const uint8_t* decode(arrived_packet& arrived);
 
-    //! After decode(), makes the LLRs as good as they can be, although the CRC may already hold.
-    void polish(const arrived_packet& arrived);
+    //! After decode(), replaces the LLRs by ones that are fit for counting bit errors.
+    void measure();
+
+    //! After decode() has failed, replaces its last attempt's LLRs and symbols by the best one's.
+    void show_best_attempt();
 
     payload_detector& detection() { return d_detector; }
 
 private:
+    void choose_corrections();
     void load(const packet_state& packet);
     bool check();
     bool hold(const packet_state& packet);
@@ -46,8 +50,7 @@ private:
     arrived_packet* d_arrived = nullptr;
     packet_state d_trial;
     const uint8_t* d_payload = nullptr;
-    bool d_held = false;  //!< whether the last LLRs are of a channel that stood still
-    double d_doppler = 0; //!< that the last LLRs assumed
+    bool d_held = false; //!< whether the last LLRs are of a channel that stood still
 };
 
 } // namespace gr::stbc::link

@@ -11,6 +11,13 @@ constexpr int stretch_symbols = 4;
 constexpr float calm_error = 1.5f, calm_deviations = 4;
 //! An error this far below the power between neighbouring points does no harm.
 constexpr float harmless_error = 1.0f / 8;
+
+double next_doppler(double measured)
+{
+    // Smoothing flattens the channel's movement, so it measures too little.
+    constexpr double margin = 1.2;
+    return std::clamp(margin * measured, design_doppler / 20, 2 * fast_doppler);
+}
 } // namespace
 
 payload_detector::payload_detector(front_end& front, const packet_format& format,
@@ -113,6 +120,11 @@ void payload_detector::track(const packet_state& packet, size_t blocks, double d
 {
     begin(packet, blocks);
     learn_head(packet, doppler, true);
+    track_data();
+}
+
+void payload_detector::track_data()
+{
     each_stretch([&](size_t block, size_t count, stretch symbols) {
         d_tracker.advance(symbols);
         d_symbols.read(symbols.count, d_tracker.channel());
@@ -122,6 +134,61 @@ void payload_detector::track(const packet_state& packet, size_t blocks, double d
         d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_layout.bits_per_block()]);
         d_tracker.learn(false);
     });
+}
+
+void payload_detector::cross_validate(const packet_state& packet, size_t blocks)
+{
+    // A third gains under 0.1 dB.
+    constexpr int smoothing_passes = 2;
+    const size_t codeword_bits = d_layout.num_symbols * d_layout.bits_per_symbol;
+    const double first_doppler = hold(packet, blocks) ? calm_doppler : design_doppler;
+    d_held_out_llrs.resize(blocks * d_layout.bits_per_block());
+    for (const carrier_fold fold : {carrier_fold{0}, carrier_fold{1}}) {
+        begin(packet, blocks);
+        learn_head(packet, first_doppler, true);
+        d_tracker.hold_out(fold);
+        track_data();
+        double doppler = next_doppler(d_tracker.smooth());
+        for (int pass = 0; pass < smoothing_passes; ++pass)
+            doppler = smooth_without(fold, packet, doppler);
+        size_t bit = 0;
+        for (size_t block = 0; block < blocks; ++block)
+            d_front.grid.each_data_slot([&](size_t slot) {
+                if (fold.holds(head_stretches + block / d_stretch_blocks, slot))
+                    std::copy_n(&d_llrs[bit], codeword_bits, &d_held_out_llrs[bit]);
+                bit += codeword_bits;
+            });
+    }
+    d_llrs.swap(d_held_out_llrs);
+}
+
+// The soft decisions that it learns from were themselves made without the fold.
+double payload_detector::smooth_without(carrier_fold fold, const packet_state& packet,
+                                        double doppler)
+{
+    learn_head(packet, doppler, false);
+    d_tracker.hold_out(fold);
+    each_stretch([&](size_t block, size_t count, stretch symbols) {
+        d_tracker.advance(symbols);
+        d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_layout.bits_per_block()]);
+        d_tracker.learn(false);
+    });
+    const double measured = d_tracker.smooth();
+    each_stretch([&](size_t block, size_t count, stretch symbols) {
+        d_tracker.recall(head_stretches + block / d_stretch_blocks);
+        d_packer.pack_weighted(d_symbols.rows(symbols.first), d_symbols.damage(symbols.first),
+                               count, d_tracker.channel(), nullptr);
+        detect(block, count);
+    });
+    return next_doppler(measured);
+}
+
+double payload_detector::capacity(const packet_state& packet) const
+{
+    double bits = 0;
+    for (size_t i = 0; i < d_front.symbol_size(); ++i)
+        bits += std::log2(1 + packet.channel.signal[i] / d_tracker.channel().noise[i]);
+    return bits;
 }
 
 double payload_detector::refine(const packet_state& packet, const uint8_t* slots, double doppler)
@@ -150,7 +217,7 @@ double payload_detector::refine(const packet_state& packet, const uint8_t* slots
                                cancels ? d_tracker.predict_rows(symbols.count) : nullptr);
         detect(block, count);
     });
-    return measured;
+    return next_doppler(measured);
 }
 
 } // namespace gr::stbc::link
