@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codeword_factors.h"
 
+#include "support/jacobi.h"
 #include "support/require.h"
 
 #include <cmath>
@@ -31,31 +32,6 @@ size_t checked_size(const code& code)
     require(code.block_length() == code.num_tx(), "differential coding needs a square code, but ",
             code.name(), " has block_length ", code.block_length(), " and num_tx ", code.num_tx());
     return code.num_tx();
-}
-
-//! Makes the first n entries of two columns orthogonal, and turns their next n alike.
-bool rotate_pair(std::complex<double>* p, std::complex<double>* q, size_t n, double negligible)
-{
-    constexpr double square_enough = 1e-18; // a squared cosine
-    double p_energy = 0, q_energy = 0;
-    std::complex<double> overlap;
-    for (size_t i = 0; i < n; ++i) {
-        p_energy += std::norm(p[i]);
-        q_energy += std::norm(q[i]);
-        overlap += std::conj(p[i]) * q[i];
-    }
-    if (std::norm(overlap) <= square_enough * (p_energy + negligible) * (q_energy + negligible))
-        return false;
-    const double size = std::sqrt(std::norm(overlap)), tilt = (q_energy - p_energy) / (2 * size);
-    const double tangent = std::copysign(1.0, tilt) / (std::abs(tilt) + std::sqrt(1 + tilt * tilt));
-    const double cosine = 1 / std::sqrt(1 + tangent * tangent);
-    const std::complex<double> sine = overlap * (cosine * tangent / size);
-    for (size_t i = 0; i < 2 * n; ++i) {
-        const auto old_p = p[i];
-        p[i] = cosine * old_p - std::conj(sine) * q[i];
-        q[i] = cosine * q[i] + sine * old_p;
-    }
-    return true;
 }
 
 } // namespace
@@ -149,7 +125,6 @@ float codeword_factors::measure_columns()
 
 void codeword_factors::rotate()
 {
-    constexpr int most_sweeps = 30; // convergence is quadratic, and takes under ten
     const size_t n = d_size;
     for (size_t i = 0; i < n; ++i)
         for (size_t j = 0; j < n; ++j) {
@@ -157,13 +132,7 @@ void codeword_factors::rotate()
             d_work[2 * n * j + n + i] = d_common[i * n + j];
         }
     const double negligible = 1e-12 * *std::max_element(d_energies.begin(), d_energies.end());
-    bool moved = true;
-    for (int sweep = 0; moved && sweep < most_sweeps; ++sweep) {
-        moved = false;
-        for (size_t p = 0; p < n; ++p)
-            for (size_t q = p + 1; q < n; ++q)
-                moved |= rotate_pair(&d_work[2 * n * p], &d_work[2 * n * q], n, negligible);
-    }
+    jacobi::orthogonalise(d_work.data(), n, negligible);
     for (size_t i = 0; i < n; ++i)
         for (size_t j = 0; j < n; ++j) {
             d_columns[i * n + j] = d_work[2 * n * j + i];

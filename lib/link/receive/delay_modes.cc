@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "delay_modes.h"
 
+#include "support/jacobi.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <memory>
 #include <mutex>
+#include <numeric>
 
 namespace gr::stbc::link
 {
@@ -16,33 +19,22 @@ namespace
 constexpr size_t half = mode_basis::count / 2;
 using matrix = std::array<std::array<double, half>, half>;
 
-//! Jacobi's method. Leaves the eigenvalues on the diagonal and returns the eigenvectors as rows.
+//! For a positive semidefinite matrix. Leaves the eigenvalues on the diagonal and returns the
+//! eigenvectors as rows.
 matrix diagonalise(matrix& a)
 {
-    constexpr int sweeps = 12;
-    constexpr double negligible = 1e-15;
-    matrix vectors{};
-    for (size_t i = 0; i < half; ++i)
-        vectors[i][i] = 1;
-    for (int sweep = 0; sweep < sweeps; ++sweep)
-        for (size_t p = 0; p < half; ++p)
-            for (size_t q = p + 1; q < half; ++q) {
-                if (std::abs(a[p][q]) < negligible)
-                    continue;
-                const double ratio = (a[q][q] - a[p][p]) / (2 * a[p][q]);
-                const double tangent =
-                    std::copysign(1.0, ratio) / (std::abs(ratio) + std::sqrt(ratio * ratio + 1));
-                const double cosine = 1 / std::sqrt(tangent * tangent + 1), sine = tangent * cosine;
-                const auto rotate = [&](double& x, double& y) {
-                    std::tie(x, y) = std::pair(cosine * x - sine * y, sine * x + cosine * y);
-                };
-                for (size_t k = 0; k < half; ++k) {
-                    rotate(a[p][k], a[q][k]);
-                    rotate(vectors[p][k], vectors[q][k]);
-                }
-                for (size_t k = 0; k < half; ++k)
-                    rotate(a[k][p], a[k][q]);
-            }
+    std::array<double, 2 * half * half> columns{};
+    for (size_t m = 0; m < half; ++m) {
+        std::copy(a[m].begin(), a[m].end(), &columns[2 * half * m]);
+        columns[2 * half * m + half + m] = 1;
+    }
+    jacobi::orthogonalise(columns.data(), half);
+    matrix vectors;
+    for (size_t m = 0; m < half; ++m) {
+        const double* column = &columns[2 * half * m];
+        a[m][m] = std::sqrt(std::inner_product(column, column + half, column, 0.0));
+        std::copy_n(column + half, half, vectors[m].begin());
+    }
     return vectors;
 }
 
