@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "binder.h"
+#include "signal_poll.h"
 
 #include <gnuradio/stbc/codeword_encoder.h>
 #include <gnuradio/stbc/instruction_sets.h>
@@ -9,7 +10,6 @@
 #include "detection/decision_groups.h"
 #include "detection/llr_scaling.h"
 
-#include <chrono>
 #include <list>
 #include <optional>
 #include <tuple>
@@ -69,21 +69,6 @@ auto planned(const code::sptr& code, const Arguments&... arguments)
                                                             *code, arguments...);
 }
 
-//! Lets Python handle Ctrl-C. Seldom, since taking the GIL from a busy thread costs milliseconds.
-struct signal_check {
-    using clock = std::chrono::steady_clock;
-    clock::time_point last = clock::now();
-
-    bool operator()()
-    {
-        if (clock::now() - last < std::chrono::milliseconds(100))
-            return false;
-        const py::gil_scoped_acquire locked;
-        last = clock::now();
-        return PyErr_CheckSignals() != 0;
-    }
-};
-
 samples encode(const code::sptr& code, const samples& symbols)
 {
     const int width = given("code", code).num_symbols();
@@ -124,7 +109,7 @@ py::tuple receive(Receiver& receiver, const samples& y, const samples& h, int wi
         const py::gil_scoped_release unlocked;
         if (held)
             receiver->hold_channel(h.data());
-        receiver->interrupt_when(signal_check{});
+        receiver->interrupt_when(signal_poll());
         erased = work(received::from_array(y.data()), held ? nullptr : h.data(), y.shape(0),
                       results.mutable_data());
     }

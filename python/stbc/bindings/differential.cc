@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "signal_poll.h"
 
 #include <gnuradio/stbc/differential.h>
 
@@ -29,24 +30,6 @@ dense_array<gr_complex> differential_encode(const code& code,
     }
     return codewords;
 }
-
-//! Whether Ctrl-C has raised an exception. It takes the interpreter's lock, so it seldom looks.
-class signal_poll
-{
-public:
-    bool operator()()
-    {
-        const auto now = std::chrono::steady_clock::now();
-        if (now - d_last < std::chrono::milliseconds(100))
-            return false;
-        d_last = now;
-        const py::gil_scoped_acquire locked;
-        return PyErr_CheckSignals() != 0;
-    }
-
-private:
-    std::chrono::steady_clock::time_point d_last = std::chrono::steady_clock::now();
-};
 
 py::tuple differential_decode(const code& code, const digital::constellation_sptr& constellation,
                               const dense_array<gr_complex>& y, double memory)
