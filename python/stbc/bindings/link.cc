@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 
-#include <gnuradio/hier_block2.h>
 #include <gnuradio/stbc/packet_stages.h>
 #include <gnuradio/stbc/packet_transmitter.h>
 
@@ -21,15 +20,6 @@ packet_format make_format(code::sptr code, const digital::constellation_sptr& co
     return format;
 }
 
-// A hierarchical block that connects its own message port then owns itself, so neither it nor the
-// buffers inside it are ever freed. A pointer that does not own it breaks the cycle.
-void export_message_port(const hier_block2_sptr& outer, const basic_block_sptr& inner,
-                         const std::string& port, bool inward)
-{
-    const basic_block_sptr unowned(basic_block_sptr(), outer.get());
-    outer->msg_connect(inward ? unowned : inner, port, inward ? inner : unowned, port);
-}
-
 bool send_bytes(packet_transmitter& transmitter, const std::string& payload)
 {
     const auto* bytes = reinterpret_cast<const uint8_t*>(payload.data());
@@ -38,8 +28,6 @@ bool send_bytes(packet_transmitter& transmitter, const std::string& payload)
 
 // The classes in link/ check the arguments, and hold the documentation.
 const binder stages([](py::module_& module) {
-    module.def("export_message_port", &export_message_port, "outer"_a, "inner"_a, "port"_a,
-               "inward"_a);
     py::class_<packet_format>(module, "packet_format")
         .def(py::init(&make_format), "code"_a, "constellation"_a, "fft_size"_a = 64,
              "cp_len"_a = 16, "fec"_a = true);

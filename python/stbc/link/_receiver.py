@@ -1,14 +1,13 @@
 """The packet receiver."""
 
-from gnuradio import gr
-
 from .. import _native
 from .._native import Code
 from .._support.checked import checked
 from ..codes._constellations import Constellation
+from ._wrapper import BlockWrapper
 
 
-class packet_rx(gr.hier_block2):  # type: ignore[misc]
+class packet_rx(BlockWrapper):
     """Finds packets in the samples of each antenna, and delivers those whose CRC holds.
 
     It follows a moving channel, cancels tones, blanks clicks and corrects a radio's faults, with
@@ -74,13 +73,9 @@ class packet_rx(gr.hier_block2):  # type: ignore[misc]
     ) -> None:
         link_format = _native.packet_format(code, constellation, fft_size, cp_len, fec)
         receiver = _native.packet_receiver(link_format, num_rx, vector)
-        super().__init__("stbc_packet_rx", receiver.input_signature(), gr.io_signature(0, 0, 0))
+        ports = "pdus", "symbols", "response", "llrs"
+        super().__init__("stbc_packet_rx", receiver, message_outputs=ports)
         self._receiver = receiver
-        for port in range(1 if vector else num_rx):
-            self.connect((self, port), (receiver, port))
-        for name in ("pdus", "symbols", "response", "llrs"):
-            self.message_port_register_hier_out(name)
-            _native.export_message_port(self.to_hier_block2(), receiver, name, inward=False)
 
     def packets_seen(self) -> int:
         """Preambles that training followed."""

@@ -3,12 +3,12 @@
 from typing import Annotated, Any, TypeAlias
 
 import pmt
-from gnuradio import gr
 
 from .. import _native
 from .._native import MAX_PACKET_BYTES, Code
 from .._support.checked import checked, wrong_kind
 from ..codes._constellations import Constellation
+from ._wrapper import BlockWrapper
 
 
 def _as_payload(name: str, value: Any) -> bytes:
@@ -25,7 +25,7 @@ def _as_payload(name: str, value: Any) -> bytes:
 Payload: TypeAlias = Annotated[bytes | bytearray | memoryview, _as_payload]
 
 
-class packet_tx(gr.hier_block2):  # type: ignore[misc]
+class packet_tx(BlockWrapper):
     """Packets of 1 to 4095 bytes in; OFDM bursts for each antenna out.
 
     Packets come as PDUs on the `pdus` port, by `send`, or from a stream of bytes. On every output a
@@ -81,14 +81,8 @@ class packet_tx(gr.hier_block2):  # type: ignore[misc]
         block = _native.packet_transmitter(
             link_format, amplitude, padding, continuous, packet_bytes, vector
         )
-        super().__init__("stbc_packet_tx", block.input_signature(), block.output_signature())
+        super().__init__("stbc_packet_tx", block, message_inputs=["pdus"])
         self._block = block
-        self.message_port_register_hier_in("pdus")
-        _native.export_message_port(self.to_hier_block2(), block, "pdus", inward=True)
-        if packet_bytes:
-            self.connect(self, block)
-        for port in range(block.output_signature().max_streams()):
-            self.connect((block, port), (self, port))
 
     @checked
     def send(self, payload: Payload) -> None:
