@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/stbc/differential.h>
 
+#include "buffer_limits.h"
 #include "constellation_points.h"
 #include "differential/differential_detector.h"
 #include "ports.h"
@@ -28,6 +29,8 @@ public:
         set_tag_propagation_policy(TPP_DONT);
         d_detector.interrupt_when(is_being_stopped);
     }
+
+    bool check_topology(int, int) override { return raise_unusable_limits(*this, *d_logger); }
 
     void forecast(int noutput_items, gr_vector_int& required) override
     {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/stbc/differential.h>
 
+#include "buffer_limits.h"
 #include "differential/differential_modulator.h"
 #include "ports.h"
 #include "support/require.h"
@@ -24,6 +25,8 @@ public:
         set_tag_propagation_policy(TPP_DONT);
         layout.make_room(*this);
     }
+
+    bool check_topology(int, int) override { return raise_unusable_limits(*this, *d_logger); }
 
     void forecast(int noutput_items, gr_vector_int& required) override
     {

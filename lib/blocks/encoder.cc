@@ -2,6 +2,7 @@
 #include <gnuradio/stbc/encoder.h>
 #include <gnuradio/stbc/codeword_encoder.h>
 
+#include "buffer_limits.h"
 #include "ports.h"
 #include "support/require.h"
 #include "tag_places.h"
@@ -23,6 +24,8 @@ public:
         set_tag_propagation_policy(TPP_DONT);
         layout.make_room(*this, long_buffer);
     }
+
+    bool check_topology(int, int) override { return raise_unusable_limits(*this, *d_logger); }
 
     void forecast(int, gr_vector_int& required) override { required[0] = d_symbols; }
 
