@@ -94,6 +94,8 @@ documentation: |-
 
     Amplitude is the RMS of the loudest antenna; peaks stay below 1. Padding zeros end each burst; 0 means four FFT sizes.
 
-    Bursts carry tx_sob, tx_eob, packet_len, and tx_time if the PDU's metadata has it. Continuous sends no such tags and fills the gaps with zeros, which keeps the channels of a USRP aligned after one timed start.
+    Bursts carry the tags tx_sob, tx_eob and packet_len. A PDU's tx_time, tx_freq and tx_command become tags on its first sample.
+
+    Continuous fills the gaps with zeros, which keeps the channels of a USRP aligned after one timed start. It writes only tx_freq and tx_command, and warns that it ignores a tx_time. A packet waits behind the zeros in the buffers; Max Output Buffer, on the Advanced tab, shortens that wait.
 
 file_format: 1

@@ -16,9 +16,9 @@ inline const pmt::pmt_t& packet_key()
     return key;
 }
 
-inline pmt::pmt_t packet_value(size_t bytes)
+inline pmt::pmt_t packet_value(size_t bytes, const pmt::pmt_t& metadata = pmt::make_dict())
 {
-    return with_entry(pmt::make_dict(), "length", pmt::from_long(bytes));
+    return with_entry(metadata, "length", pmt::from_long(bytes));
 }
 
 //! Zero unless this is a `packet` tag with a possible length.

@@ -38,7 +38,8 @@ public:
 /*!
  * \brief The encoder's streams in; bursts of preamble, training, header, data and padding out.
  *
- * Bursts carry `tx_sob`, `tx_eob`, `packet_len` (in samples) and the PDU's `tx_time` if it had one.
+ * Bursts carry `tx_sob`, `tx_eob`, `packet_len` (in samples) and whichever of `tx_time`, `tx_freq`
+ * and `tx_command` the PDU had. A continuous stream carries only the last two.
  */
 class STBC_API ofdm_modulator : virtual public gr::block
 {

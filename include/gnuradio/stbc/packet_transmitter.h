@@ -13,6 +13,9 @@ namespace gr::stbc
  * It sends what packet_framer, encoder and ofdm_modulator send together, from one thread. PDUs of
  * 1 to 4095 bytes come on the `pdus` port or by send(). Any other message is refused with a
  * warning. Every method is safe from any thread, before or while the flowgraph runs.
+ *
+ * A PDU's `tx_time`, `tx_freq` and `tx_command` become tags on its first sample. A continuous
+ * stream ignores `tx_time`, with a warning.
  */
 class STBC_API packet_transmitter : virtual public gr::block
 {

@@ -1,18 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "burst_writer.h"
 
+#include "blocks/dicts.h"
+#include "radio_tags.h"
 #include "support/require.h"
 
 namespace gr::stbc
 {
 
-burst_writer::burst_writer(gr::block& owner, const link::waveform& layout, double amplitude,
-                           int padding, bool continuous, bool vector)
+burst_writer::burst_writer(gr::block& owner, gr::logger_ptr logger, const link::waveform& layout,
+                           double amplitude, int padding, bool continuous, bool vector)
     : d_owner(owner), d_layout(layout), d_antennas(layout.num_tx, vector),
       d_builder(layout, amplitude),
       d_padding(
           in_range("padding", padding ? padding : 4 * layout.fft_size, layout.fft_size, 1 << 24)),
-      d_continuous(continuous)
+      d_continuous(continuous), d_warnings(std::move(logger))
 {
     d_antennas.make_room(owner);
     // With the default 8,191 items, waking threads costs as much as making the samples. But
@@ -25,21 +27,28 @@ burst_writer::burst_writer(gr::block& owner, const link::waveform& layout, doubl
     owner.set_tag_propagation_policy(gr::block::TPP_DONT);
 }
 
-void burst_writer::begin(size_t bytes, const pmt::pmt_t& tx_time, size_t offset)
+void burst_writer::begin(size_t bytes, const pmt::pmt_t& metadata, size_t offset)
 {
     d_builder.build_head(bytes);
     d_piece_left = d_builder.piece_length();
     d_blocks_left = d_layout.blocks(bytes);
     d_padding_left = d_padding;
-    if (d_continuous)
-        return;
     const size_t data = d_blocks_left * d_layout.block_length * d_layout.symbol_length();
     const int ports = d_antennas.ports();
-    write_tag(d_owner, ports, offset, d_start_key, pmt::PMT_T);
-    write_tag(d_owner, ports, offset, d_length_key,
-              pmt::from_long(d_piece_left + data + d_padding));
-    if (tx_time)
-        write_tag(d_owner, ports, offset, d_time_key, tx_time);
+    // The order matters: a USRP sink forgets a time that comes before tx_sob.
+    if (!d_continuous) {
+        write_tag(d_owner, ports, offset, d_start_key, pmt::PMT_T);
+        write_tag(d_owner, ports, offset, d_length_key,
+                  pmt::from_long(d_piece_left + data + d_padding));
+    }
+    for (const radio_tag& tag : radio_tags()) {
+        const pmt::pmt_t value = dict_entry(metadata, tag.key);
+        if (value && d_continuous && tag.key == tx_time_key())
+            d_warnings.warn("ignoring a PDU's tx_time: a continuous stream sends each packet at "
+                            "once. Turn continuous off to send timed bursts");
+        else if (value)
+            write_tag(d_owner, ports, offset, tag.key, value);
+    }
 }
 
 void burst_writer::add_block()

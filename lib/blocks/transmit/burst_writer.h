@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/ports.h"
+#include "blocks/warnings.h"
 #include "link/transmit/burst_builder.h"
 
 namespace gr::stbc
@@ -12,11 +13,12 @@ class burst_writer
 {
 public:
     //! The arguments are those of ofdm_modulator.
-    burst_writer(gr::block& owner, const link::waveform& layout, double amplitude, int padding,
-                 bool continuous, bool vector);
+    burst_writer(gr::block& owner, gr::logger_ptr logger, const link::waveform& layout,
+                 double amplitude, int padding, bool continuous, bool vector);
 
-    //! A burst that starts `offset` items into this call's output. `tx_time` may be null.
-    void begin(size_t bytes, const pmt::pmt_t& tx_time, size_t offset);
+    //! A burst that starts `offset` items into this call's output. It is tagged with the
+    //! radio_tags() that the dict `metadata` has.
+    void begin(size_t bytes, const pmt::pmt_t& metadata, size_t offset);
 
     //! Forgets the burst in progress.
     void abandon() { d_piece_left = d_blocks_left = d_padding_left = 0; }
@@ -43,7 +45,8 @@ private:
     const size_t d_padding;
     const bool d_continuous;
     const pmt::pmt_t d_start_key = pmt::mp("tx_sob"), d_end_key = pmt::mp("tx_eob"),
-                     d_length_key = pmt::mp("packet_len"), d_time_key = pmt::mp("tx_time");
+                     d_length_key = pmt::mp("packet_len");
+    rate_limited_warnings d_warnings;
     size_t d_piece_left = 0, d_blocks_left = 0, d_padding_left = 0;
 };
 

@@ -20,7 +20,7 @@ public:
                         int padding, bool continuous)
         : gr::block("stbc_ofdm_modulator", antennas.signature(), antennas.signature()),
           d_layout(format),
-          d_writer(*this, d_layout, amplitude, padding, continuous, antennas.is_vector()),
+          d_writer(*this, d_logger, d_layout, amplitude, padding, continuous, antennas.is_vector()),
           d_continuous(continuous)
     {
     }
@@ -66,7 +66,7 @@ private:
             get_tags_in_window(d_tags, 0, read + 1, supply, packet_key());
             return (d_tags.empty() ? supply : d_tags[0].offset - nitems_read(0)) - read;
         }
-        d_writer.begin(bytes, dict_entry(d_tags[0].value, pmt::mp("tx_time")), written);
+        d_writer.begin(bytes, d_tags[0].value, written);
         d_gathered = 0;
         return 0;
     }

@@ -59,9 +59,7 @@ private:
         const uint8_t* payload = pmt::u8vector_elements(packet.payload, bytes);
         d_slots = d_coder.encode(payload, bytes).data();
         d_symbols_left = d_coder.slots(bytes) / d_layout.bits_per_symbol;
-        const pmt::pmt_t value = packet_value(bytes);
-        write_tag(*this, 1, offset, packet_key(),
-                  packet.tx_time ? with_entry(value, "tx_time", packet.tx_time) : value);
+        write_tag(*this, 1, offset, packet_key(), packet_value(bytes, packet.tags));
         return true;
     }
 

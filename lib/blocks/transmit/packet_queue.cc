@@ -4,6 +4,7 @@
 #include <gnuradio/stbc/limits.h>
 
 #include "blocks/dicts.h"
+#include "radio_tags.h"
 
 #include <utility>
 
@@ -16,15 +17,6 @@ namespace
 constexpr size_t worrying_backlog = 10'000;
 // A simulation may queue all its packets beforehand. These only keep a runaway out of the swap.
 constexpr size_t most_packets = 1'000'000, most_bytes = 1'000'000'000;
-
-bool is_time(const pmt::pmt_t& value)
-{
-    if (!pmt::is_tuple(value) || pmt::length(value) != 2)
-        return false;
-    const auto seconds = pmt::tuple_ref(value, 0);
-    return (pmt::is_uint64(seconds) || (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0)) &&
-           pmt::is_real(pmt::tuple_ref(value, 1));
-}
 
 bool says_done(const pmt::pmt_t& message)
 {
@@ -53,13 +45,21 @@ bool packet_queue::accept(const pmt::pmt_t& message)
     if (!message || !pmt::is_pair(message) || !pmt::cdr(message) ||
         !pmt::is_u8vector(pmt::cdr(message)))
         return refuse("refusing a message that is not a PDU, a pair of metadata and a u8vector");
-    packet next{pmt::cdr(message), dict_entry(pmt::car(message), d_time_key)};
+    packet next{pmt::cdr(message), pmt::make_dict()};
     const size_t bytes = pmt::length(next.payload);
     if (bytes == 0 || bytes > limits::packet_bytes)
         return refuse("refusing a PDU: packets hold 1 to 4095 bytes, not ", std::to_string(bytes));
-    if (next.tx_time && !is_time(next.tx_time))
-        return refuse(
-            "refusing a PDU: its tx_time must be a tuple of whole seconds and a fraction");
+    for (const radio_tag& tag : radio_tags()) {
+        const pmt::pmt_t value = dict_entry(pmt::car(message), tag.key);
+        if (!value)
+            continue;
+        if (tag.is_valid(value))
+            next.tags = pmt::dict_add(next.tags, tag.key, value);
+        else if (tag.key == tx_time_key())
+            return refuse(tag.complaint);
+        else // a program may use these keys for something else, and its packets must still go
+            d_warnings.warn(tag.complaint);
+    }
     if (d_packets.size() == most_packets || d_bytes + bytes > most_bytes)
         return refuse("refusing a PDU: the queue is full, at a million packets or a gigabyte");
 

@@ -16,7 +16,7 @@ class packet_queue
 public:
     struct packet {
         pmt::pmt_t payload; //!< a u8vector; null for no packet
-        pmt::pmt_t tx_time; //!< null if it has none
+        pmt::pmt_t tags;    //!< a dict of those radio_tags() that it has
     };
 
     //! With `ends_with_senders`, a block that sends it messages calls finish() by ending.
@@ -42,7 +42,7 @@ private:
 
     gr::block& d_owner;
     const gr::logger_ptr d_logger;
-    const pmt::pmt_t d_port = pmt::mp("pdus"), d_time_key = pmt::mp("tx_time");
+    const pmt::pmt_t d_port = pmt::mp("pdus");
     wake_up_call d_wake_up;
     std::atomic<uint64_t> d_sent{0}, d_queued{0}, d_refused{0};
     std::atomic<bool> d_is_finishing{false};

@@ -27,7 +27,7 @@ public:
                     antennas.signature()),
           d_layout(format), d_points(format.points), d_continuous(continuous), d_coder(d_layout),
           d_encoder(*format.space_time_code),
-          d_writer(*this, d_layout, amplitude, padding, continuous, antennas.is_vector()),
+          d_writer(*this, d_logger, d_layout, amplitude, padding, continuous, antennas.is_vector()),
           d_queue(*this, d_logger, packet_bytes == 0), d_stream(packet_bytes),
           d_symbols(d_layout.data.size() * d_layout.num_symbols)
     {
@@ -102,7 +102,7 @@ private:
         size_t bytes = 0;
         const uint8_t* payload = pmt::u8vector_elements(packet.payload, bytes);
         d_slots = d_coder.encode(payload, bytes).data();
-        d_writer.begin(bytes, packet.tx_time, offset);
+        d_writer.begin(bytes, packet.tags, offset);
     }
 
     void encode_block()

@@ -38,8 +38,8 @@ class packet_framer(_native.packet_framer):  # type: ignore[misc]
     """PDUs of 1 to 4095 bytes on the `pdus` port in; checked, coded, interleaved symbols out.
 
     `packet_framer`, `encoder` and `ofdm_modulator` in a row send what `packet_tx` sends. A packet's
-    first symbol has a `packet` tag: a dict with its `length` in bytes, and the PDU's `tx_time` if
-    it had one. PDUs queue, and are refused, as in `packet_tx`.
+    first symbol has a `packet` tag: a dict with its `length` in bytes, and the PDU's `tx_time`,
+    `tx_freq` and `tx_command` if it had them. PDUs queue, and are refused, as in `packet_tx`.
 
     Args:
         format: The link's `packet_format`.

@@ -29,8 +29,8 @@ class packet_tx(BlockWrapper):
     """Packets of 1 to 4095 bytes in; OFDM bursts for each antenna out.
 
     Packets come as PDUs on the `pdus` port, by `send`, or from a stream of bytes. On every output a
-    burst's first sample has the tags `tx_sob`, `packet_len` (in samples) and, if the PDU's metadata
-    has one, `tx_time`; its last has `tx_eob`.
+    burst's first sample has the tags `tx_sob` and `packet_len` (in samples), and its last has
+    `tx_eob`. A PDU's `tx_time`, `tx_freq` and `tx_command` become tags on its first sample.
 
     Messages have no back-pressure, so PDUs wait in a queue. It warns once when 10,000 wait, and is
     full at a million packets or a gigabyte.
@@ -44,7 +44,7 @@ class packet_tx(BlockWrapper):
         amplitude: The RMS of the loudest antenna, up to 1. Peaks are limited to 0.99.
         padding: Zeros after each burst, at least fft_size; 0 means 4 * fft_size.
         continuous: Fill the time between packets with zeros, and write no burst tags, for a radio
-            that is started only once.
+            that is started only once. A `tx_time` is then ignored, with a warning.
         packet_bytes: Unless 0, adds an input of bytes, which is cut into packets of this length and
             read no faster than they leave. A shorter packet goes out when the input ends or pauses
             for 0.1 s. The outputs end with the input.
