@@ -1,4 +1,4 @@
-"""Stock GNU Radio constellation objects with unit power and Gray labels."""
+"""GNU Radio constellation objects with unit power and Gray labels."""
 
 import functools
 import re
@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from gnuradio import digital
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._native import MAX_POINTS
 from .._support.arguments import numeric_array
@@ -65,7 +65,7 @@ def qam(order: int) -> Constellation:
         order: The number of points.
 
     Returns:
-        A GNU Radio constellation of unit mean energy.
+        A GNU Radio constellation of unit mean energy. It can be copied and pickled.
 
     Example:
         >>> len(qam(16).points())
@@ -87,7 +87,7 @@ def psk(order: int) -> Constellation:
         order: The number of points.
 
     Returns:
-        A GNU Radio constellation of unit energy, with Gray labels.
+        A GNU Radio constellation of unit energy, with Gray labels. It can be copied and pickled.
 
     Example:
         >>> psk(2).points()
@@ -151,11 +151,19 @@ def _gray_levels(bits: int) -> NDArray[np.float64]:
     return np.asarray(2.0 * _gray_positions(bits) - (2**bits - 1))
 
 
-def constellation_of(points: NDArray[Any], symmetry: int) -> Constellation:
-    return digital.constellation_calcdist(
-        [complex(point) for point in points],
+def constellation_of(points: ArrayLike, symmetry: int) -> Constellation:
+    return _PicklableConstellation(
+        [complex(point) for point in np.ravel(points)],
         [],
         symmetry,
         1,
         digital.constellation.NO_NORMALIZATION,
     )
+
+
+class _PicklableConstellation(digital.constellation_calcdist):  # type: ignore[misc]
+    """A copy has no table of soft decisions, which GNU Radio cannot restore in every version."""
+
+    # Stored pickles name constellation_of(), so it must keep its name and its arguments.
+    def __reduce__(self) -> tuple[Any, ...]:
+        return constellation_of, (self.points(), self.rotational_symmetry())

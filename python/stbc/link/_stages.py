@@ -1,5 +1,7 @@
 """The packet link's format, and its stages as blocks of their own."""
 
+from typing import Any
+
 from .. import _native
 from .._native import Code
 from .._support.checked import checked
@@ -32,6 +34,10 @@ class packet_format(_native.packet_format):  # type: ignore[misc]
         fec: bool = True,
     ) -> None:
         super().__init__(code, constellation, fft_size, cp_len, fec)
+        self._arguments = code, constellation.points(), fft_size, cp_len, fec
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return packet_format, self._arguments
 
 
 class packet_framer(_native.packet_framer):  # type: ignore[misc]
