@@ -83,15 +83,18 @@ def test_the_packet_link_survives_restarts_and_locks():
     connect_all(graph, transmitter, receiver, 4)
     graph.msg_connect(receiver, "pdus", store, "store")
 
+    def delivered():
+        messages = map(store.get_message, range(store.num_messages()))
+        return [bytes(pmt.u8vector_elements(pmt.cdr(message))) for message in messages]
+
+    awaited, filler = [], bytes(4095)
+
     def deliver(mark):
-        for payload in (bytes([mark]), bytes(4095), bytes(4095)):
+        """The fillers are under way at the next lock or stop, which may rightly lose them."""
+        awaited.extend([bytes([mark + 1] * 4095), bytes([mark])])
+        for payload in (*awaited[-2:], filler, filler):
             transmitter.send(payload)
-        wait_for(
-            lambda: any(
-                list(pmt.u8vector_elements(pmt.cdr(store.get_message(i)))) == [mark]
-                for i in range(store.num_messages())
-            )
-        )
+        wait_for(lambda: awaited[-1] in delivered())
 
     for round_number in range(3):
         graph.start()
@@ -102,6 +105,7 @@ def test_the_packet_link_survives_restarts_and_locks():
         graph.stop()
         graph.wait()
     assert store.num_messages() >= 12
+    assert [payload for payload in delivered() if payload != filler] == awaited
 
 
 def test_finished_packet_flowgraphs_free_their_buffers():
