@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import distributed
 import numpy as np
 import pytest
 from gnuradio import stbc
@@ -87,6 +88,23 @@ def test_workers_that_come_late_are_checked_and_give_the_same_counts(start, monk
     with pytest.raises(RuntimeError, match=r"worker at .* cannot import gr-stbc"):
         simulate(endless, scheduler=address, progress=add_a_bare_worker)
     assert workers[2].poll() is None
+
+
+@pytest.mark.parametrize("call", ["nthreads", "run", "get_executor"])
+def test_a_scheduler_that_dies_during_a_call_is_named(start, monkeypatch, call):
+    monkeypatch.setattr(_workers, "_SECONDS_TO_CONNECT", 2)
+    scheduler, address = start("Scheduler")
+    start("Worker", address)
+    original = getattr(distributed.Client, call)
+
+    def kill_first(*arguments, **options):
+        scheduler.kill()
+        return original(*arguments, **options)
+
+    monkeypatch.setattr(distributed.Client, call, kill_first)
+    experiment = Experiment([Curve(stbc.alamouti_code(), stbc.qam(4))], [6])
+    with pytest.raises(ConnectionError, match="scheduler"):
+        simulate(experiment, scheduler=address)
 
 
 def test_a_system_that_cannot_tell_its_affinity_uses_every_core(monkeypatch):

@@ -108,10 +108,11 @@ class _Cluster:
     def submit(self, link: bytes, batch: Batch) -> Future[Counts]:
         # Measured channels make a link large, so it is sent once. As a task's result, and not
         # scattered, it outlives the workers that hold it.
-        if link not in self._links:
-            self._links[link] = self._client.submit(bytes, link, pure=False)
-        executor = self._client.get_executor(pure=False, workers=list(self._threads))
-        future: Future[Counts] = executor.submit(run_batch, self._links[link], batch)
+        with self._connected():
+            if link not in self._links:
+                self._links[link] = self._client.submit(bytes, link, pure=False)
+            executor = self._client.get_executor(pure=False, workers=list(self._threads))
+            future: Future[Counts] = executor.submit(run_batch, self._links[link], batch)
         self._allowed[future] = set(self._threads)
         return future
 
@@ -122,15 +123,28 @@ class _Cluster:
             if self._threads and self._allowed[future].isdisjoint(self._threads) and future.cancel()
         ]
 
-    def _call_roll(self) -> None:
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[None]:
+        """The scheduler can die during any call, and Dask's errors then do not name it."""
+        lost = ConnectionError(f"lost the Dask scheduler at {self._address}")
         if self._client.status != "running":
-            raise ConnectionError(f"lost the Dask scheduler at {self._address}")
-        present = self._client.nthreads()
+            raise lost
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, OSError) or self._client.status != "running":
+                raise lost from error
+            raise
+
+    def _call_roll(self) -> None:
+        with self._connected():
+            present = self._client.nthreads()
         self._threads = {name: present[name] for name in self._threads if name in present}
         if joined := [name for name in present if name not in self._threads]:
-            answers = self._client.run(
-                pkgutil.resolve_name, _VERSION_NAME, workers=joined, on_error="return"
-            )
+            with self._connected():
+                answers = self._client.run(
+                    pkgutil.resolve_name, _VERSION_NAME, workers=joined, on_error="return"
+                )
             for name, version in answers.items():
                 if not isinstance(version, OSError):  # or else it has just left
                     _require_our_version(f"the Dask worker at {name}", version)
