@@ -29,7 +29,8 @@ foreach(target stbc-processing gnuradio-stbc)
 endforeach()
 
 # GNU Radio's headers take longer to compile than these files do.
-foreach(folder blocks blocks/transmit blocks/receive link/receive)
+foreach(folder blocks blocks/transmit blocks/receive link/receive link/receive/search
+        link/receive/interference link/receive/estimation link/receive/payload)
     file(GLOB members ${folder}/*.cc)
     string(MAKE_C_IDENTIFIER ${folder} group)
     set_source_files_properties(${members} PROPERTIES UNITY_GROUP ${group})

@@ -3,7 +3,7 @@
 
 #include "blocks/packet_tags.h"
 #include "blocks/ports.h"
-#include "link/receive/codeword_packer.h"
+#include "link/receive/payload/codeword_packer.h"
 #include "packet_reports.h"
 
 #include <atomic>

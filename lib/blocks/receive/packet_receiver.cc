@@ -4,7 +4,7 @@
 #include "blocks/dicts.h"
 #include "blocks/ports.h"
 #include "link/receive/duplicate_filter.h"
-#include "link/receive/payload_decoder.h"
+#include "link/receive/payload/payload_decoder.h"
 #include "packet_reports.h"
 
 #include <gnuradio/block_detail.h>

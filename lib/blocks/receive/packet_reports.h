@@ -5,7 +5,7 @@
 #include <gnuradio/tags.h>
 
 #include "blocks/warnings.h"
-#include "link/receive/burst_receiver.h"
+#include "link/receive/search/packet_search.h"
 
 #include <mutex>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/receive/kernels.h"
-#include "link/waveform/waveform.h"
+#include "link/waveform/framing.h"
 
 #include <array>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "support/require.h"
-#include "symbol_reader.h"
+#include "link/receive/estimation/symbol_reader.h"
 
 namespace gr::stbc::link
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interleaver.h"
 
-#include "waveform.h"
+#include "framing.h"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bit_coder.h"
-#include "waveform.h"
+#include "framing.h"
 
 #include <optional>
 

@@ -5,7 +5,7 @@
 #include <gnuradio/stbc/packet_transmitter.h>
 
 #include "blocks/constellation_points.h"
-#include "link/waveform/waveform.h"
+#include "link/waveform/framing.h"
 
 namespace gr::stbc
 {

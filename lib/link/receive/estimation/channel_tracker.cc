@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel_tracker.h"
+
+#include "link/receive/arithmetic.h"
+
+namespace gr::stbc::link
+{
+namespace
+{
+//! Doubtful decisions of a dense constellation carry about this share of a pilot's information.
+constexpr float least_information = 0.15f;
+//! Over the usual noise, a symbol's error shows that something hit it.
+constexpr float disturbed_row = 2.5f;
+} // namespace
+
+channel_tracker::channel_tracker(const front_end& front, symbol_tracker& symbols,
+                                 const sent_rows& sent)
+    : d_front(front), d_layout(front.layout), d_symbols(symbols), d_sent(sent), d_filter(front),
+      d_noise(front), d_powers(front.grid.slots), d_errors(front.grid.slots),
+      d_precisions(front.grid.slots), d_ones(front.grid.slots, 1)
+{
+}
+
+void channel_tracker::begin(const packet_state& packet, double doppler, size_t stretches,
+                            bool again)
+{
+    if (!again)
+        d_channel = packet.channel;
+    d_holds_noise = again;
+    d_held_out.reset();
+    d_gradients.resize(d_channel.gains.size());
+    d_filter.begin(packet, doppler, stretches);
+    d_noise.clear();
+    d_stretch = {};
+}
+
+void channel_tracker::advance(stretch next)
+{
+    if (d_stretch.count)
+        d_filter.predict(next.middle() - d_stretch.middle());
+    d_stretch = next;
+    recall(d_filter.latest());
+}
+
+void channel_tracker::recall(size_t number)
+{
+    d_filter.write_gains(number, d_channel.gains.data());
+    d_channel.measure_signal(d_layout);
+}
+
+double channel_tracker::smooth()
+{
+    d_noise.estimate(d_channel);
+    return d_filter.smooth();
+}
+
+const sample* channel_tracker::predict_rows(size_t count)
+{
+    const size_t slots = d_front.grid.slots, size = d_front.symbol_size();
+    d_predicted.resize(std::max(d_predicted.size(), count * size));
+    for (size_t s = 0; s < count; ++s)
+        for (size_t row = 0; row < size; row += slots)
+            d_front.kernels.sum_products(
+                {d_sent.rows() + s * d_layout.num_tx * slots, ptrdiff_t(slots)},
+                {&d_channel.gains[row], ptrdiff_t(size)}, d_layout.num_tx, slots,
+                &d_predicted[s * size + row]);
+    return d_predicted.data();
+}
+
+// All carriers measure a symbol's phase far better than its four pilots did.
+void channel_tracker::align_phase(size_t symbol, const sample* predicted)
+{
+    constexpr float pilots_precision = 100; // rad^-2, near the least SNR that decodes
+    const carrier_grid& grid = d_front.grid;
+    sample* rows = d_symbols.rows(symbol);
+    sample match(pilots_precision / 2);
+    for (int r = 0; r < d_front.num_rx; ++r) {
+        sample sum;
+        d_front.kernels.cell_sums(rows + r * grid.slots, 1, grid.slots, predicted + r * grid.slots,
+                                  &sum, nullptr);
+        const row_damage damage = d_symbols.damage(symbol)[r];
+        match += sum * damage.kept / (d_channel.mean_noise[r] + damage.noise);
+    }
+    if (!std::isnormal(power_of(match)))
+        return;
+    const sample correction = std::conj(match) / std::sqrt(power_of(match));
+    for (size_t first = 0; first < d_front.symbol_size(); first += grid.slots)
+        d_front.kernels.turn(rows + first, grid.slots, d_ones.data(), correction);
+}
+
+template <class Visit>
+void channel_tracker::each_held_out_slot(Visit visit) const
+{
+    for (size_t slot = 0; d_held_out && slot < d_front.grid.slots; ++slot)
+        if (d_held_out->holds(d_filter.latest(), slot))
+            visit(slot);
+}
+
+// Turns one antenna's predicted rows into errors over their noise, and leaves the sum of their
+// precisions in d_precisions. Returns the information on one gain, if it was sent with power 1.
+float channel_tracker::weigh_errors(int r, bool decoded)
+{
+    const size_t slots = d_front.grid.slots;
+    const float *noise = &d_channel.noise[r * slots], *signal = &d_channel.signal[r * slots],
+                *doubt = d_sent.doubt().data();
+    if (d_held_out) {
+        d_masked_noise.assign(noise, noise + slots);
+        each_held_out_slot(
+            [&](size_t slot) { d_masked_noise[slot] = std::numeric_limits<float>::infinity(); });
+        noise = d_masked_noise.data();
+    }
+    std::fill(d_errors.begin(), d_errors.end(), 0);
+    std::fill(d_precisions.begin(), d_precisions.end(), 0);
+    int undamaged = 0;
+    for (size_t s = 0; s < d_stretch.count; ++s) {
+        row_damage& damage = d_symbols.damage(d_stretch.first + s)[r];
+        const sample* row = d_symbols.rows(d_stretch.first + s) + r * slots;
+        sample* error = &d_predicted[s * d_front.symbol_size() + r * slots];
+        const float misfit =
+            d_front.kernels.weigh_errors(row, damage.kept, noise, damage.noise, slots, error,
+                                         d_powers.data(), d_precisions.data()) /
+            float(d_front.grid.carriers);
+        // It counts from the next pass on, when the other rows have had their say.
+        if (decoded && misfit > disturbed_row && d_holds_noise)
+            damage.noise += (misfit - 1) * (d_channel.mean_noise[r] + damage.noise);
+        if (damage.any())
+            continue;
+        ++undamaged;
+        for (size_t slot = 0; slot < slots; ++slot)
+            d_errors[slot] += d_powers[slot];
+    }
+    for (size_t slot = 0; slot < slots; ++slot)
+        d_errors[slot] += float(undamaged) * doubt[slot] * signal[slot];
+    each_held_out_slot([&](size_t slot) {
+        d_errors[slot] = float(undamaged) * d_channel.noise[r * slots + slot];
+    });
+    d_noise.add(r, d_errors.data(), undamaged);
+
+    // Louis's formula: what known symbols would tell, less what their uncertainty hides.
+    float information = 0;
+    for (size_t band = 0; band < slots; band += carrier_grid::band_slots)
+        information += sum_over(carrier_grid::band_carriers, [&](size_t i) {
+            const size_t slot = band + i;
+            const float known = 1 - doubt[slot] * signal[slot] / noise[slot];
+            return d_precisions[slot] * (1 - doubt[slot]) *
+                   (known > least_information ? known : least_information);
+        });
+    return information / float(d_front.grid.carriers);
+}
+
+void channel_tracker::learn(bool decoded)
+{
+    const size_t slots = d_front.grid.slots, size = d_front.symbol_size();
+    const sample* predicted = predict_rows(d_stretch.count);
+    for (size_t s = 0; decoded && s < d_stretch.count; ++s)
+        align_phase(d_stretch.first + s, predicted + s * size);
+
+    const std::vector<float>& powers = d_sent.antenna_powers();
+    const float strongest = *std::max_element(powers.begin(), powers.end());
+    float information[limits::receive_antennas];
+    for (int r = 0; r < d_front.num_rx; ++r) {
+        information[r] = strongest * weigh_errors(r, decoded);
+        for (size_t slot = 0; slot < slots; ++slot)
+            d_precisions[slot] *= d_sent.doubt()[slot];
+        for (int t = 0; t < d_layout.num_tx; ++t) {
+            sample* gradient = &d_gradients[t * size + r * slots];
+            const sample* gains = &d_channel.gains[t * size + r * slots];
+            d_front.kernels.correlate(
+                {d_sent.rows() + t * slots, ptrdiff_t(d_layout.num_tx * slots)},
+                {&d_predicted[r * slots], ptrdiff_t(size)}, d_stretch.count, slots, gradient);
+            const float power = powers[t];
+            for (size_t slot = 0; !decoded && slot < slots; ++slot)
+                gradient[slot] -= power * d_precisions[slot] * gains[slot];
+        }
+    }
+    d_filter.update(d_gradients.data(), information);
+    if (!d_holds_noise)
+        d_noise.estimate(d_channel);
+}
+
+} // namespace gr::stbc::link

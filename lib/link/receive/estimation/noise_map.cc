@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "noise_map.h"
+
+#include "link/receive/arithmetic.h"
+
+namespace gr::stbc::link
+{
+
+void noise_map::clear()
+{
+    d_sums.assign(d_front.symbol_size(), 0);
+    d_counts.assign(d_front.num_rx, 0);
+}
+
+void noise_map::add(int antenna, const float* errors, int symbols)
+{
+    float* sums = &d_sums[antenna * d_front.grid.slots];
+    for (size_t slot = 0; slot < d_front.grid.slots; ++slot)
+        sums[slot] += errors[slot];
+    d_counts[antenna] += symbols;
+}
+
+void noise_map::estimate(channel_estimate& channel) const
+{
+    constexpr float deviations = 3.5f;
+    // Of the preamble's noise, which is itself at most 60 dB below the signal.
+    constexpr float least_noise = 0.1f;
+    const size_t slots = d_front.grid.slots;
+    for (int r = 0; r < d_front.num_rx; ++r) {
+        if (d_counts[r] == 0)
+            continue;
+        const float *sums = &d_sums[r * slots], symbols = float(d_counts[r]),
+                    each = 1 / float(d_front.grid.carriers),
+                    margin = 1 + deviations / std::sqrt(symbols);
+        // Trimming twice leaves out a few carriers, however loud.
+        float floor = each * sum_of(sums, slots);
+        for (int pass = 0; pass < 2; ++pass)
+            floor = each * sum_over(slots, [sums, limit = margin * floor](size_t slot) {
+                        return std::min(sums[slot], limit);
+                    });
+        floor = std::max(floor, least_noise * symbols);
+        float* noise = &channel.noise[r * slots];
+        for (size_t slot = 0; slot < slots; ++slot)
+            noise[slot] = (sums[slot] > margin * floor ? sums[slot] : floor) / symbols;
+        channel.mean_noise[r] = floor / symbols;
+    }
+}
+
+} // namespace gr::stbc::link

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/receive/front_end.h"
+
+namespace gr::stbc::link
+{
+
+//! The noise on each carrier of each antenna, from what a channel estimate leaves unexplained.
+class noise_map
+{
+public:
+    explicit noise_map(const front_end& front) : d_front(front) {}
+
+    void clear();
+
+    //! The squared errors of one antenna's carriers, summed over so many symbols.
+    void add(int antenna, const float* errors, int symbols);
+
+    //! A carrier has its own noise only if that stands clear of the others'.
+    void estimate(channel_estimate& channel) const;
+
+private:
+    const front_end& d_front;
+    std::vector<float> d_sums;
+    std::vector<int> d_counts;
+};
+
+} // namespace gr::stbc::link

@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "packet_samples.h"
+
+#include "link/receive/arithmetic.h"
+
+#include <numeric>
+
+namespace gr::stbc::link
+{
+namespace
+{
+
+constexpr size_t cell = tone_canceller::cell;
+//! Over the signal's mean power. A Gaussian sample passes once in e^20, or once in e^14
+//! where that power has been measured low.
+constexpr float click_power = 20;
+//! Likewise for a cell. Below it, a burst does less harm than the hole that blanking would leave.
+constexpr float burst_power = 8;
+//! The signal's power is the median over so many cells, which follows fading but not a click.
+constexpr size_t level_cells = 64;
+
+float median_of(std::vector<float>& values)
+{
+    std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
+    return values[values.size() / 2];
+}
+
+} // namespace
+
+packet_samples::packet_samples(const waveform& layout, const sample_history& history,
+                               const tone_monitor& monitor)
+    : d_layout(layout), d_history(history), d_monitor(monitor), d_antennas(history.antennas())
+{
+}
+
+void packet_samples::load(int64_t preamble, int64_t end, const corrections& wanted)
+{
+    d_cells = (end - (preamble - d_layout.fft_size) + cell - 1) / cell;
+    d_end = end;
+    d_removed = false;
+    d_first = end - int64_t(d_cells * cell);
+    d_preamble_cell = (preamble - d_first + cell - 1) / cell;
+    for (int r = 0; r < antennas(); ++r) {
+        antenna_samples& antenna = d_antennas[r];
+        antenna.samples = d_history.at(r, d_first);
+        antenna.own = nullptr;
+        antenna.blanked.clear();
+        if (wanted.excluded[r])
+            continue;
+        if (!wanted.keeps_interference)
+            cancel_tones(r);
+        if (wanted.swapped[r] || wanted.images[r] != 0.0f) {
+            sample* samples = writable(antenna);
+            const float sign = wanted.swapped[r] ? -1 : 1;
+            std::transform(samples, samples + d_cells * cell, samples,
+                           [sign, image = wanted.images[r]](sample value) {
+                               value.imag(sign * value.imag());
+                               return value - image * std::conj(value);
+                           });
+        }
+        if (!wanted.keeps_interference)
+            blank(antenna);
+        if (wanted.level_gain)
+            level_gain(antenna);
+    }
+}
+
+sample* packet_samples::writable(antenna_samples& antenna) const
+{
+    if (!antenna.own) {
+        antenna.own = room_in(antenna.copy, d_cells * cell);
+        copy_values(antenna.samples, d_cells * cell, antenna.own);
+        antenna.samples = antenna.own;
+    }
+    return antenna.own;
+}
+
+void packet_samples::cancel_tones(int r)
+{
+    if (d_monitor.tones(r).empty())
+        return;
+    antenna_samples& antenna = d_antennas[r];
+    // The silence before the stream began is no measure of a tone.
+    const size_t before = std::clamp<int64_t>(d_first / int64_t(cell), 0, context / cell - 1);
+    const size_t silent = (std::max<int64_t>(-d_first, 0) + cell - 1) / cell;
+    sample* copy = room_in(antenna.copy, (before + d_cells) * cell);
+    copy_values(antenna.samples - before * cell, (before + d_cells) * cell, copy);
+    // The preamble is made of tones, so only what follows it can tell whether there is another.
+    const size_t to_training = before + d_preamble_cell + d_layout.preamble_length() / cell;
+    const auto cancel_each = [&](size_t least_reach) {
+        for (const tone& tone : d_monitor.tones(r))
+            d_removed |=
+                d_canceller.cancel(tone.frequency, copy + silent * cell, before + d_cells - silent,
+                                   to_training - silent, least_reach);
+    };
+    // The steady parts go first, or a short window would be chosen to catch the next tone too.
+    if (d_monitor.tones(r).size() > 1)
+        cancel_each(tone_canceller::reach_cells);
+    cancel_each(1);
+    antenna.samples = antenna.own = copy + before * cell;
+}
+
+void packet_samples::measure_cells(const sample* samples, size_t cells)
+{
+    // Of the power with the DC, the share that rounding may leave when the DC is taken out.
+    constexpr float rounding = 1e-6f;
+    d_means.resize(cells);
+    d_powers.resize(cells);
+    d_kernels.cell_sums(samples, cells, cell, nullptr, d_means.data(), d_powers.data());
+    for (size_t k = 0; k < cells; ++k) {
+        d_means[k] /= float(cell);
+        d_powers[k] = std::max(d_powers[k] / cell - power_of(d_means[k]), rounding * d_powers[k]);
+    }
+}
+
+void packet_samples::blank(antenna_samples& antenna)
+{
+    // The first cells of the preamble are enough, however long it is.
+    constexpr size_t preamble_cells = 19;
+    measure_cells(antenna.samples + d_preamble_cell * cell, preamble_cells);
+    const auto median = [&](auto part) {
+        d_scratch.clear();
+        for (size_t k = 0; k < preamble_cells; ++k)
+            d_scratch.push_back(part(k));
+        return median_of(d_scratch);
+    };
+    const sample dc(median([&](size_t k) { return d_means[k].real(); }),
+                    median([&](size_t k) { return d_means[k].imag(); }));
+    // A cell's own mean holds signal too: all of it, for a carrier near the centre.
+    const float floor = median([&](size_t k) { return d_powers[k] + power_of(d_means[k] - dc); });
+    // Some codes rest half of their antennas at a time, and the others may be the strong ones.
+    const float crest = float(d_layout.loudest * d_layout.num_tx / d_layout.power);
+
+    for (size_t first = 0; first < d_cells; first += level_cells) {
+        const size_t end = std::min(first + level_cells, d_cells);
+        if (d_kernels.peak_power(antenna.samples + first * cell, (end - first) * cell, dc) <=
+            click_power * crest * floor)
+            continue;
+        const size_t count = std::min(level_cells, d_cells);
+        measure_cells(antenna.samples + (end - count) * cell, count);
+        d_scratch = d_powers;
+        blank_cells(antenna, first, end, crest * std::max(floor, median_of(d_scratch)), dc);
+    }
+}
+
+void packet_samples::blank_cells(antenna_samples& antenna, size_t first, size_t end, float level,
+                                 sample dc)
+{
+    constexpr int click_samples = 2; // at most, in a cell that is not all a burst's
+    for (size_t k = first; k < end; ++k) {
+        if (d_kernels.peak_power(antenna.samples + k * cell, cell, dc) <= click_power * level)
+            continue;
+        sample* samples = writable(antenna) + k * cell;
+        d_removed = true;
+        antenna.blanked.resize(d_cells * cell);
+        const auto loud = std::count_if(samples, samples + cell, [&](sample value) {
+            return power_of(value - dc) > burst_power * level;
+        });
+        // Within a burst the weaker samples are still mostly its own.
+        const float limit = (loud > click_samples ? burst_power / 2 : click_power) * level;
+        for (size_t i = 0; i < cell; ++i)
+            if (power_of(samples[i] - dc) > limit || size_t(loud) > 3 * cell / 4) {
+                samples[i] = dc;
+                antenna.blanked[k * cell + i] = 1;
+            }
+    }
+}
+
+float packet_samples::kept(int antenna, int64_t position) const
+{
+    const std::vector<uint8_t>& blanked = d_antennas[antenna].blanked;
+    if (blanked.empty())
+        return 1;
+    const uint8_t* window = &blanked[position - d_first];
+    return 1 - float(std::accumulate(window, window + d_layout.fft_size, 0)) / d_layout.fft_size;
+}
+
+std::vector<gain_step> packet_samples::gain_steps(const antenna_samples& antenna)
+{
+    // Long enough to measure 3 dB, and short enough for fading to hold; in whole blocks, because
+    // the power may differ between a block's symbols.
+    const size_t symbols = (7 / d_layout.block_length + 1) * d_layout.block_length;
+    const size_t cells = d_cells - d_preamble_cell;
+    measure_cells(antenna.samples + d_preamble_cell * cell, cells);
+    for (size_t k = 1; !antenna.blanked.empty() && k < cells; ++k) {
+        const uint8_t* marks = &antenna.blanked[(d_preamble_cell + k) * cell];
+        if (std::count(marks, marks + cell, 1))
+            d_powers[k] = d_powers[k - 1];
+    }
+    return find_gain_steps(d_powers.data(), cells, symbols * d_layout.symbol_length() / cell);
+}
+
+bool packet_samples::has_gain_steps()
+{
+    return std::any_of(d_antennas.begin(), d_antennas.end(), [&](const antenna_samples& antenna) {
+        return !gain_steps(antenna).empty();
+    });
+}
+
+void packet_samples::level_gain(antenna_samples& antenna)
+{
+    constexpr float widest_range = 100; // of amplitude; more is no gain control's doing
+    const std::vector<gain_step> steps = gain_steps(antenna);
+    if (steps.empty())
+        return;
+    const sample dc =
+        std::accumulate(d_means.begin(), d_means.end(), sample()) / float(d_means.size());
+    sample* samples = writable(antenna) + d_preamble_cell * cell;
+    float gain = 1;
+    for (size_t i = 0; i < steps.size(); ++i) {
+        gain = std::clamp(gain / std::sqrt(steps[i].ratio), 1 / widest_range, widest_range);
+        const size_t end = i + 1 < steps.size() ? steps[i + 1].cell : d_means.size();
+        for (size_t n = steps[i].cell * cell; n < end * cell; ++n)
+            samples[n] = dc + gain * (samples[n] - dc);
+    }
+}
+
+} // namespace gr::stbc::link

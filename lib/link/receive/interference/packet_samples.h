@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/receive/packet_state.h"
+#include "radio_faults.h"
+#include "tone_canceller.h"
+#include "tone_monitor.h"
+
+namespace gr::stbc::link
+{
+
+/*!
+ * One packet's samples, with tones cancelled, the radio's faults corrected, and clicks and bursts
+ * blanked. In clean air they are the history's own, and nothing is copied.
+ */
+class packet_samples
+{
+public:
+    //! How much earlier than the first sample wanted it may read.
+    static constexpr int64_t context = 64 * tone_canceller::cell;
+
+    packet_samples(const waveform& layout, const sample_history& history,
+                   const tone_monitor& monitor);
+
+    //! From an FFT size before the preamble, up to `end`. Valid until the history changes.
+    void load(int64_t preamble, int64_t end, const corrections& wanted);
+
+    int antennas() const { return int(d_antennas.size()); }
+    int64_t end() const { return d_end; }
+    const sample* at(int antenna, int64_t position) const
+    {
+        return d_antennas[antenna].samples + (position - d_first);
+    }
+
+    bool removed_interference() const { return d_removed; }
+
+    //! The share of an FFT window's samples that were not blanked.
+    float kept(int antenna, int64_t position) const;
+
+    //! Whether the gain of any antenna changes abruptly between the preamble and the end.
+    bool has_gain_steps();
+
+private:
+    struct antenna_samples {
+        const sample* samples = nullptr; //!< in the history or in the copy
+        std::vector<sample> copy;
+        sample* own = nullptr;        //!< the same, if they are in the copy
+        std::vector<uint8_t> blanked; //!< for each sample, or empty
+    };
+
+    sample* writable(antenna_samples& antenna) const;
+    void cancel_tones(int antenna);
+    void measure_cells(const sample* samples, size_t cells);
+    void blank(antenna_samples& antenna);
+    void blank_cells(antenna_samples& antenna, size_t first, size_t end, float level, sample dc);
+    std::vector<gain_step> gain_steps(const antenna_samples& antenna);
+    void level_gain(antenna_samples& antenna);
+
+    const waveform& d_layout;
+    const sample_history& d_history;
+    const tone_monitor& d_monitor;
+    const receive_kernels& d_kernels = active_receive_kernels();
+    tone_canceller d_canceller;
+    std::vector<antenna_samples> d_antennas;
+    int64_t d_first = 0, d_end = 0;
+    size_t d_cells = 0, d_preamble_cell = 0;
+    bool d_removed = false;
+    std::vector<sample> d_means;
+    std::vector<float> d_powers, d_scratch;
+};
+
+} // namespace gr::stbc::link

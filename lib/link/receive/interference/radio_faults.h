@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/waveform/framing.h"
+
+// Blind measurements of what a cheap radio does. Lengths are multiples of 16 samples.
+namespace gr::stbc::link
+{
+
+//! The multiple of its conjugate that IQ imbalance added to a signal, which was circular before;
+//! zero unless it stands clear of chance.
+sample image_of(const sample* samples, size_t count);
+
+//! Whether many samples lie on one rail.
+bool is_clipped(const sample* samples, size_t count);
+
+struct gain_step {
+    size_t cell; //!< the first with the new gain
+    float ratio; //!< of the power after to that before
+};
+
+//! Abrupt changes in the cells' powers, by binary segmentation, comparing `window` cells at most.
+std::vector<gain_step> find_gain_steps(const float* powers, size_t cells, size_t window);
+
+} // namespace gr::stbc::link

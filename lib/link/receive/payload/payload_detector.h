@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/detector.h>
+#include <gnuradio/stbc/linear_combiner.h>
+
+#include "link/receive/estimation/channel_tracker.h"
+#include "codeword_packer.h"
+
+#include <optional>
+
+namespace gr::stbc::link
+{
+
+//! Cycles a symbol: 2e-5 and 5e-5 of the sample rate, with the default FFT and prefix.
+constexpr double slow_doppler = 1.6e-3, design_doppler = 4e-3;
+//! For air in which the pilots saw no movement, and for air too fast for the design.
+constexpr double calm_doppler = design_doppler / 4, fast_doppler = 3 * design_doppler;
+
+//! The LLRs of a packet whose samples are loaded, by three methods of rising cost.
+class payload_detector
+{
+public:
+    payload_detector(front_end& front, const packet_format& format,
+                     const std::function<bool()>& interrupted);
+
+    //! Whether to estimate the symbols too.
+    void equalise(bool wanted) { d_equalises = wanted; }
+
+    //! With the training's channel. It gives up, with false, if the pilots show that it moves.
+    bool hold(const packet_state& packet, size_t blocks);
+
+    //! Follows the channel by soft decisions. `doppler` is the greatest, in cycles a symbol.
+    void track(const packet_state& packet, size_t blocks, double doppler);
+
+    //! After either, estimates the channel from the whole packet as if it held these slots, and
+    //! detects again. Returns the Doppler to assume next, by what it measured.
+    double refine(const packet_state& packet, const uint8_t* slots, double doppler);
+
+    //! For counting bit errors. Each half of the carriers is detected with a channel estimated from
+    //! the other half, so that no sample helps to estimate the channel for its own decision.
+    void cross_validate(const packet_state& packet, size_t blocks);
+
+    //! After track(), Shannon's capacity with the noise that it found, in bits an OFDM symbol.
+    double capacity(const packet_state& packet) const;
+
+    const std::vector<float>& llrs() const { return d_llrs; }
+    const std::vector<sample>& symbols() const { return d_estimates; }
+
+private:
+    static constexpr size_t head_stretches = 3; //!< the training's halves, and the header
+
+    void begin(const packet_state& packet, size_t blocks);
+    bool is_calm(const packet_state& packet, float pilot_error, size_t symbols) const;
+    void learn_head(const packet_state& packet, double doppler, bool reads);
+    void track_data();
+    double smooth_without(carrier_fold fold, const packet_state& packet, double doppler);
+    void detect(size_t first_block, size_t blocks);
+    //! Calls visit(first block, blocks, stretch) for each stretch of the data.
+    template <class Visit>
+    void each_stretch(Visit visit) const;
+
+    const front_end& d_front;
+    const waveform& d_layout;
+    const code::sptr d_code;
+    const std::function<bool()> d_interrupted;
+    const size_t d_stretch_blocks;
+    symbol_tracker d_symbols;
+    sent_rows d_sent;
+    channel_tracker d_tracker;
+    codeword_packer d_packer;
+    header_coder d_header;
+    detector d_detector;
+    std::optional<linear_combiner> d_combiner;
+    bool d_equalises = false, d_tracked = false;
+    size_t d_blocks = 0;
+    std::vector<float> d_llrs, d_held_out_llrs;
+    std::vector<sample> d_estimates;
+};
+
+} // namespace gr::stbc::link

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "packet_search.h"
+
+namespace gr::stbc::link
+{
+namespace
+{
+//! Data can pass for a faint preamble, since its pilots repeat and all antennas hear it alike. So
+//! without a header, a packet must have this share of its training's energy repeat: -2 dB.
+constexpr double least_coherence = 0.4;
+//! The monitor's frames that are searched again when it finds a tone, which may have hidden a
+//! packet.
+constexpr int frames_again = 2;
+//! A slow sample clock stretches a packet by at most this share.
+constexpr double clock_margin = 1e-4;
+constexpr int64_t never = std::numeric_limits<int64_t>::max();
+} // namespace
+
+burst_receiver::burst_receiver(const waveform& layout, int num_rx)
+    : d_layout(layout), d_front(layout, num_rx), d_detector(layout, d_front.history, d_front.tones),
+      d_head(d_front)
+{
+}
+
+int64_t burst_receiver::horizon() const
+{
+    int64_t first = d_detector.position() - frames_again * d_front.tones.frame -
+                    preamble_detector::delay_cells * d_layout.fft_size / 4;
+    for (const candidate& candidate : d_candidates)
+        first = std::min(first, candidate.position - 4 * d_layout.fft_size);
+    for (const arrived_packet& waiting : d_waiting)
+        first = std::min(first, waiting.packet.start - d_layout.fft_size);
+    return first;
+}
+
+size_t burst_receiver::awaited() const
+{
+    return std::count_if(d_waiting.begin(), d_waiting.end(), [](const arrived_packet& waiting) {
+        return waiting.packet.header.status == header::sound;
+    });
+}
+
+void burst_receiver::append(const sample* const* in, size_t count)
+{
+    d_front.history.append(in, count, horizon() - d_front.look_back());
+}
+
+burst_receiver::event burst_receiver::next()
+{
+    for (;;) {
+        const auto first = std::min_element(d_waiting.begin(), d_waiting.end(),
+                                            [](auto& a, auto& b) { return a.end < b.end; });
+        const int64_t payload_due = d_waiting.empty() ? never : first->end,
+                      head_due =
+                          d_candidates.empty() ? never : d_head.end_of(d_candidates[0].latest()),
+                      now = std::min({payload_due, head_due, d_next_frame, d_detector.chunk_end()});
+        if (now > d_front.history.end())
+            return event::starved;
+        if (now == payload_due) {
+            d_arrived = std::move(*first);
+            d_waiting.erase(first);
+            d_last_end = now;
+            return event::payload;
+        }
+        if (now == d_next_frame) {
+            look_for_tones(now);
+        } else if (now == head_due) {
+            candidate candidate = std::move(d_candidates.front());
+            d_candidates.pop_front();
+            if (try_candidate(std::move(candidate), now))
+                return event::header;
+        } else if (auto found = d_detector.scan(d_front.learnt.swapped)) {
+            // While a packet lasts, its data passes the joint threshold every so often.
+            const bool excused = found->distinct || d_waiting.empty();
+            if (excused && !is_settled(found->position))
+                d_candidates.push_back(std::move(*found));
+        } else if (has_unexplained_power()) {
+            d_detector.accept_power();
+            look_for_tones(now);
+        }
+    }
+}
+
+// A strong tone hides preambles, and so gives no candidate that would prompt a look for it.
+bool burst_receiver::has_unexplained_power() const
+{
+    return d_waiting.empty() && d_candidates.empty() &&
+           d_detector.loud_samples() >= d_front.tones.frame &&
+           d_detector.position() >= d_last_end + d_front.tones.frame;
+}
+
+// True if it found a new one, and so has sent the search back.
+bool burst_receiver::look_for_tones(int64_t end)
+{
+    d_last_frame = end;
+    d_next_frame = end + d_front.tones.interval;
+    if (!d_front.tones.examine(end))
+        return false;
+    const int64_t from =
+        std::max(d_settled, d_detector.position() - frames_again * d_front.tones.frame);
+    if (from >= d_detector.position())
+        return true;
+    // One whose preamble began earlier would not be found again.
+    while (!d_candidates.empty() && d_candidates.back().position >= from + d_layout.fft_size)
+        d_candidates.pop_back();
+    d_detector.restart(from);
+    return true;
+}
+
+bool burst_receiver::try_candidate(candidate candidate, int64_t now)
+{
+    if (is_settled(candidate.position))
+        return false;
+    // An antenna's own best place may be the preamble that has just been read.
+    for (auto& own : candidate.by_antenna)
+        if (own && is_settled(*own))
+            own.reset();
+    bool found = d_head.read(candidate, d_newest);
+    const auto readable = [&] { return found && d_newest.header.status != header::damaged; };
+    // A tone that has just begun both looks like a preamble and spoils one.
+    if (!readable() && now >= d_last_frame + d_front.tones.frame && look_for_tones(now))
+        found = d_head.read(candidate, d_newest);
+    if ((!readable() && !(found && d_newest.coherence > least_coherence)) ||
+        is_settled(d_newest.arrival))
+        return false;
+
+    d_settled = d_newest.arrival + d_layout.preamble_length() / 2;
+    if (d_newest.header.status == header::sound) {
+        // An antenna cannot hear two packets at once. One that is out of step may hear another.
+        for (arrived_packet& old : d_waiting)
+            if (d_newest.reached()[old.packet.strongest] ||
+                old.packet.header.status != header::sound)
+                cut_short(old);
+        await_payload(d_newest.header.bytes);
+    } else if (d_newest.header.status == header::damaged && d_assumed_bytes) {
+        for (arrived_packet& old : d_waiting)
+            if (old.packet.header.status != header::sound)
+                cut_short(old);
+        await_payload(d_assumed_bytes);
+    }
+    return true;
+}
+
+int64_t burst_receiver::data_start(const packet_state& packet) const
+{
+    return packet.start + d_layout.head_length();
+}
+
+void burst_receiver::await_payload(size_t bytes)
+{
+    const size_t blocks = d_layout.blocks(bytes);
+    const int64_t length = int64_t(blocks) * d_layout.block_length * d_layout.symbol_length();
+    // The padding after a burst may be as short as one FFT.
+    const int64_t margin =
+        std::min<int64_t>(int64_t(clock_margin * double(length)), d_layout.fft_size / 2);
+    const int64_t end = data_start(d_newest) + length + margin;
+    d_waiting.push_back({d_newest, bytes, blocks, end});
+}
+
+void burst_receiver::cut_short(arrived_packet& old) const
+{
+    old.end = std::clamp(d_newest.start, data_start(old.packet), old.end);
+    old.blocks =
+        std::min<size_t>(old.blocks, (old.end - data_start(old.packet)) /
+                                         (d_layout.block_length * d_layout.symbol_length()));
+}
+
+} // namespace gr::stbc::link

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/receive/packet_state.h"
+#include "power_watch.h"
+#include "link/receive/interference/tone_monitor.h"
+
+#include <optional>
+
+namespace gr::stbc::link
+{
+
+//! A place where a preamble may begin, to within a quarter of the FFT size.
+struct candidate {
+    int64_t position = 0;
+    //! Whether it would pass even if all antennas heard the same, as they do a packet's data.
+    bool distinct = false;
+    //! For each antenna that alone finds a preamble near here, where it does.
+    std::vector<std::optional<int64_t>> by_antenna;
+
+    int64_t latest() const;
+};
+
+/*!
+ * A delay-and-correlate detector, after Schmidl and Cox.
+ *
+ * The preamble's first part repeats every half FFT and its second part repeats negated. The
+ * difference of the two correlations does not depend on gain, carrier offset or channel, so the
+ * threshold follows from the length alone. Each cell of a quarter FFT is normalised on its own, so
+ * a click spoils no more than its cell.
+ */
+class preamble_detector
+{
+public:
+    static constexpr int chunk_cells = receive_kernels::granule;
+    //! From a preamble's start to the end of the chunk that reports it, at most.
+    static constexpr int delay_cells = 4 * chunk_cells;
+
+    preamble_detector(const waveform& layout, const sample_history& history, tone_monitor& monitor);
+
+    //! Where the next chunk begins and ends.
+    int64_t position() const { return d_next * d_cell; }
+    int64_t chunk_end() const { return (d_next + chunk_cells) * d_cell; }
+
+    //! Looks through one chunk. `swapped` antennas turn the other way.
+    std::optional<candidate> scan(const antenna_set& swapped);
+
+    //! For how many samples some antenna's power has been well above its least since
+    //! accept_power(). The known tones do not count.
+    int64_t loud_samples() const;
+    void accept_power();
+
+    //! Forgets everything, and goes on from here.
+    void restart(int64_t position);
+
+private:
+    static constexpr int lag_cells = 2;
+    static constexpr int part_cells = repetition_track::part_cells;
+    static_assert(part_cells == waveform::preamble_halves * lag_cells);
+    //! Half a preamble makes a lesser peak, which the true one must outlast.
+    static constexpr int peak_cells = part_cells + 2;
+
+    const sample* chunk_of(int antenna);
+    candidate describe_peak() const;
+
+    const sample_history& d_history;
+    tone_monitor& d_monitor;
+    const receive_kernels& d_kernels = active_receive_kernels();
+    const int64_t d_cell;
+    const float d_threshold, d_lone_handicap;
+    std::vector<repetition_track> d_antennas;
+    std::vector<power_watch> d_powers;
+    std::vector<sample> d_notched;
+    int64_t d_next = 0, d_peak_cell = 0, d_quiet_until = 0;
+    float d_peak = 0, d_last_peak = 0;
+};
+
+} // namespace gr::stbc::link
