@@ -15,12 +15,12 @@ namespace
 
 //! Everything that starts afresh with a stream.
 struct demodulation {
-    demodulation(const link::waveform& layout, int num_rx)
-        : bursts(layout, num_rx), symbols(bursts.front()), packer(bursts.front())
+    demodulation(const link::framing& layout, int num_rx)
+        : search(layout, num_rx), symbols(search.front()), packer(search.front())
     {
     }
 
-    link::burst_receiver bursts;
+    link::packet_search search;
     link::symbol_tracker symbols;
     link::codeword_packer packer;
     stream_clock clock;
@@ -55,7 +55,7 @@ public:
                      gr_vector_void_star& out) override
     {
         // After a restart, positions begin again.
-        if (nitems_read(0) == 0 && d_state->bursts.front().history.end() > 0)
+        if (nitems_read(0) == 0 && d_state->search.front().history.end() > 0)
             d_state.emplace(d_layout, d_ports.antennas());
         demodulation& state = *d_state;
         const size_t length = d_layout.block_length, room = noutput_items / length,
@@ -67,12 +67,12 @@ public:
                 written += copy_codewords(out, written, room - written);
             } else if (state.next_block < state.blocks) {
                 pack_batch();
-            } else if (const event next = state.bursts.next(); next == event::payload) {
-                begin_packet(state.bursts.arrived(), written * length);
+            } else if (const event next = state.search.next(); next == event::payload) {
+                begin_packet(state.search.arrived(), written * length);
             } else if (next == event::header) {
                 ++d_seen;
-                d_failed += state.bursts.newest().header.status != link::header::sound;
-                d_warnings.about_head(state.bursts.newest());
+                d_failed += state.search.newest().header.status != link::header::sound;
+                d_warnings.about_head(state.search.newest());
             } else if (read < supply) {
                 append(in, read = supply);
             } else {
@@ -86,16 +86,16 @@ public:
     }
 
 private:
-    using event = link::burst_receiver::event;
+    using event = link::packet_search::event;
 
     void append(const gr_vector_const_void_star& in, size_t count)
     {
-        d_state->clock.forget_before(d_state->bursts.horizon());
+        d_state->clock.forget_before(d_state->search.horizon());
         for (tag_t tag : d_tags.read(*this, 1, count)) {
-            tag.offset += d_state->bursts.front().history.end();
+            tag.offset += d_state->search.front().history.end();
             d_state->clock.take(tag);
         }
-        d_state->bursts.append(d_reader.read(in, 0, count), count);
+        d_state->search.append(d_reader.read(in, 0, count), count);
     }
 
     void begin_packet(const link::arrived_packet& arrived, size_t offset)
@@ -106,14 +106,14 @@ private:
             return;
         }
         demodulation& state = *d_state;
-        link::front_end& front = state.bursts.front();
+        link::front_end& front = state.search.front();
         const link::packet_state& packet = arrived.packet;
         d_warnings.about_samples(front, arrived);
         write_tag(*this, 1, offset, packet_key(),
                   state.clock.with_time(describe(front, arrived), packet.arrival));
         front.samples.load(packet.arrival, arrived.end, packet.corrected);
         state.symbols.begin(packet, link::data_symbol(d_layout, arrived.blocks));
-        state.symbols.read(link::waveform::header_symbols, packet.channel);
+        state.symbols.read(link::framing::header_symbols, packet.channel);
         state.next_block = 0;
         state.blocks = arrived.blocks;
     }
@@ -121,7 +121,7 @@ private:
     void pack_batch()
     {
         demodulation& state = *d_state;
-        const link::channel_estimate& channel = state.bursts.arrived().packet.channel;
+        const link::channel_estimate& channel = state.search.arrived().packet.channel;
         const size_t count = std::min(d_batch, state.blocks - state.next_block),
                      first = link::data_symbol(d_layout, state.next_block);
         state.symbols.read(count * d_layout.block_length, channel);
@@ -149,7 +149,7 @@ private:
         return count;
     }
 
-    const link::waveform d_layout;
+    const link::framing d_layout;
     const antenna_layout d_ports;
     antenna_reader d_reader;
     const size_t d_gains, d_batch;

@@ -64,7 +64,7 @@ private:
         d_bytes = 0;
     }
 
-    const link::waveform d_layout;
+    const link::framing d_layout;
     const pmt::pmt_t d_port = pmt::mp("pdus");
     link::payload_coder d_coder;
     size_t d_bytes = 0; //!< of the packet in progress, if any

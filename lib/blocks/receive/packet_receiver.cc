@@ -23,18 +23,18 @@ bool is_stopping() { return boost::this_thread::interruption_requested(); }
 
 //! Everything that starts afresh with a stream.
 struct reception {
-    reception(const link::waveform& layout, const packet_format& format, int num_rx)
-        : bursts(layout, num_rx),
-          payloads(bursts.front(), format,
+    reception(const link::framing& layout, const packet_format& format, int num_rx)
+        : search(layout, num_rx),
+          payloads(search.front(), format,
                    [] { return boost::this_thread::interruption_requested(); }),
           duplicates(layout.fft_size)
     {
     }
 
-    link::burst_receiver bursts;
+    link::packet_search search;
     link::payload_decoder payloads;
     link::duplicate_filter duplicates;
-    bool is_interrupted = false; //!< in the decoding of bursts.arrived()
+    bool is_interrupted = false; //!< in the decoding of search.arrived()
     stream_clock clock;
 };
 
@@ -78,25 +78,25 @@ public:
                      gr_vector_void_star&) override
     {
         // After a restart, positions begin again.
-        if (nitems_read(0) == 0 && d_reception->bursts.front().history.end() > 0)
+        if (nitems_read(0) == 0 && d_reception->search.front().history.end() > 0)
             start_afresh();
-        link::burst_receiver& bursts = d_reception->bursts;
-        bursts.assume_length(d_reported_bytes);
+        link::packet_search& search = d_reception->search;
+        search.assume_length(d_reported_bytes);
 
         const size_t supply = fewest(available);
         for (tag_t tag : d_tags.read(*this, 1, supply)) {
-            tag.offset += bursts.front().history.end();
+            tag.offset += search.front().history.end();
             d_reception->clock.take(tag);
         }
         size_t read = 0;
         while (!is_stopping()) {
-            if (const event next = bursts.next(); next == event::header) {
-                take_header(bursts.newest());
+            if (const event next = search.next(); next == event::header) {
+                take_header(search.newest());
             } else if (next == event::payload) {
-                take_payload(bursts.arrived());
+                take_payload(search.arrived());
             } else if (read < supply) {
                 const size_t count = std::min(supply - read, link::sample_history::largest_append);
-                bursts.append(d_reader.read(in, read, count), count);
+                search.append(d_reader.read(in, read, count), count);
                 read += count;
             } else {
                 break;
@@ -105,18 +105,18 @@ public:
         // Together, so that a backlog wakes each reader once.
         for (const auto& [port, message] : std::exchange(d_outbox, {}))
             message_port_pub(port, message);
-        d_reception->clock.forget_before(bursts.horizon());
+        d_reception->clock.forget_before(search.horizon());
         consume_each(int(read));
         return 0;
     }
 
 private:
-    using event = link::burst_receiver::event;
+    using event = link::packet_search::event;
 
     // The packets in progress will never be whole.
     void start_afresh()
     {
-        d_failed += d_reception->bursts.awaited() + d_reception->is_interrupted;
+        d_failed += d_reception->search.awaited() + d_reception->is_interrupted;
         d_reception.emplace(d_layout, d_format, d_ports.antennas());
     }
 
@@ -131,7 +131,7 @@ private:
 
     void take_payload(link::arrived_packet& arrived)
     {
-        const link::front_end& front = d_reception->bursts.front();
+        const link::front_end& front = d_reception->search.front();
         link::payload_decoder& decoder = d_reception->payloads;
         const bool sound = arrived.packet.header.status == link::header::sound,
                    draws_symbols = is_connected(d_symbols),
@@ -192,7 +192,7 @@ private:
     const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_symbols = pmt::mp("symbols"),
                      d_response = pmt::mp("response"), d_llrs = pmt::mp("llrs");
     const packet_format d_format;
-    const link::waveform d_layout;
+    const link::framing d_layout;
     const antenna_layout d_ports;
     antenna_reader d_reader;
     tag_reader d_tags;

@@ -32,13 +32,13 @@ pmt::pmt_t channel_of(const link::front_end& front, const link::packet_state& pa
     gr_complex* gains = pmt::c32vector_writable_elements(channel, size);
     float scales[limits::receive_antennas];
     for (int r = 0; r < front.num_rx; ++r)
-        scales[r] = packet.heard[r] ? 1 / (packet.antennas[r].whitening * float(grid.slots)) : 0;
+        scales[r] = packet.heard[r] ? 1 / (packet.antennas[r].whitening * float(grid.columns)) : 0;
     for (size_t carrier = 0; carrier < grid.carriers; ++carrier) {
-        const size_t slot = link::carrier_grid::slot_of(carrier);
-        const gr_complex turn = link::phasor(-packet.centre_delay * grid.frequencies[slot]);
-        const gr_complex* from = &packet.channel.gains[slot];
+        const size_t column = link::carrier_grid::column_of(carrier);
+        const gr_complex turn = link::phasor(-packet.centre_delay * grid.frequencies[column]);
+        const gr_complex* from = &packet.channel.gains[column];
         for (int t = 0; t < front.layout.num_tx; ++t)
-            for (int r = 0; r < front.num_rx; ++r, from += grid.slots)
+            for (int r = 0; r < front.num_rx; ++r, from += grid.columns)
                 *gains++ = *from * turn * scales[r];
     }
     return channel;
@@ -198,9 +198,9 @@ void receiver_warnings::about_samples(const link::front_end& front,
         return;
     // From the header on, because the preamble and the training repeat their values.
     constexpr int64_t most = 1024;
-    const link::waveform& layout = front.layout;
+    const link::framing& layout = front.layout;
     const int64_t first = arrived.packet.start + layout.head_length() -
-                          link::waveform::header_symbols * layout.symbol_length();
+                          link::framing::header_symbols * layout.symbol_length();
     link::antenna_set clipped;
     for (int r = 0; r < front.num_rx; ++r)
         clipped[r] =

@@ -8,7 +8,7 @@
 namespace gr::stbc
 {
 
-burst_writer::burst_writer(gr::block& owner, gr::logger_ptr logger, const link::waveform& layout,
+burst_writer::burst_writer(gr::block& owner, gr::logger_ptr logger, const link::framing& layout,
                            double amplitude, int padding, bool continuous, bool vector)
     : d_owner(owner), d_layout(layout), d_antennas(layout.num_tx, vector),
       d_builder(layout, amplitude),

@@ -13,7 +13,7 @@ class burst_writer
 {
 public:
     //! The arguments are those of ofdm_modulator.
-    burst_writer(gr::block& owner, gr::logger_ptr logger, const link::waveform& layout,
+    burst_writer(gr::block& owner, gr::logger_ptr logger, const link::framing& layout,
                  double amplitude, int padding, bool continuous, bool vector);
 
     //! A burst that starts `offset` items into this call's output. It is tagged with the
@@ -39,7 +39,7 @@ public:
 
 private:
     gr::block& d_owner;
-    const link::waveform& d_layout;
+    const link::framing& d_layout;
     const antenna_layout d_antennas;
     link::burst_builder d_builder;
     const size_t d_padding;

@@ -85,7 +85,7 @@ private:
         return count;
     }
 
-    const link::waveform d_layout;
+    const link::framing d_layout;
     burst_writer d_writer;
     const bool d_continuous;
     idle_forecast d_idle{*this};

@@ -63,7 +63,7 @@ private:
         return true;
     }
 
-    const link::waveform d_layout;
+    const link::framing d_layout;
     const std::vector<gr_complex> d_points;
     link::payload_coder d_coder;
     packet_queue d_queue{*this, d_logger, true};

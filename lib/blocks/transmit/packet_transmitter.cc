@@ -123,7 +123,7 @@ private:
         return count;
     }
 
-    const link::waveform d_layout;
+    const link::framing d_layout;
     const std::vector<gr_complex> d_points;
     const bool d_continuous;
     link::payload_coder d_coder;

@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Kernels on rows of carriers. kernels.h says what each does.
 
-constexpr size_t band_slots = receive_kernels::band_slots, band_data = receive_kernels::band_data,
+constexpr size_t band_columns = receive_kernels::band_columns,
+                 band_data = receive_kernels::band_data,
                  band_carriers = receive_kernels::band_carriers;
 
-//! Calls visit(first slot) for each vector of pairs that has carriers. The others hold zeros.
+//! Calls visit(first column) for each vector of pairs that has carriers. The others hold zeros.
 template <class Visit>
 HWY_INLINE void each_pairs(size_t width, Visit visit)
 {
-    for (size_t band = 0; band < width; band += band_slots)
+    for (size_t band = 0; band < width; band += band_columns)
         for (size_t i = 0; i < band_carriers; i += pair_lanes)
             visit(band + i);
 }
@@ -18,9 +19,9 @@ float arrange(const sample* bins, size_t bands, sample* row)
     constexpr size_t half = band_carriers / 2, guards = 8;
     const size_t edge = bands * half;
     for (size_t piece = 0; piece < 2 * bands; ++piece) {
-        const sample* from = piece < bands ? bins + bands * band_slots - edge + piece * half
+        const sample* from = piece < bands ? bins + bands * band_columns - edge + piece * half
                                            : bins + 1 + (piece - bands) * half;
-        sample *band = row + piece / 2 * band_slots, *data = band + piece % 2 * (band_data / 2),
+        sample *band = row + piece / 2 * band_columns, *data = band + piece % 2 * (band_data / 2),
                *pilots = band + band_data + piece % 2 * 2;
         // Six data carriers, a pilot, twelve, a pilot and six.
         std::memcpy(data, from, 6 * sizeof(sample));
@@ -31,7 +32,7 @@ float arrange(const sample* bins, size_t bands, sample* row)
     }
     pairs energy = all_pairs(0);
     for (size_t i = 0; i < guards * bands; i += pair_lanes) {
-        const pairs bin = load_pairs(bins + bands * (band_slots - guards) / 2 + i);
+        const pairs bin = load_pairs(bins + bands * (band_columns - guards) / 2 + i);
         energy = scale_add(bin, bin, energy);
     }
     return part_total(energy) / float(guards * bands);
@@ -68,7 +69,7 @@ HWY_INLINE void weigh_columns(const sample* weights, size_t terms, const float* 
     vec real[columns], imag[columns];
     for (size_t c = 0; c < columns; ++c)
         real[c] = imag[c] = all(0);
-    for (size_t k = 0; k < terms; ++k, matrix += band_slots) {
+    for (size_t k = 0; k < terms; ++k, matrix += band_columns) {
         const complex_vec weight = spread(weights[k]);
         for (size_t c = 0; c < columns; ++c) {
             const vec entries = LoadU(d, matrix + c * lanes);
@@ -98,7 +99,7 @@ pilot_sums match_pilots(const pilot_inputs& in)
     const V zero = Zero(tag);
     split<V> match{zero, zero}, moment = match;
     V energy = zero, lever = zero, inertia = zero, power = zero;
-    for (size_t band = 0; band < in.width; band += band_slots)
+    for (size_t band = 0; band < in.width; band += band_columns)
         for (size_t i = band + band_data; i < band + band_carriers; i += hn::MaxLanes(tag)) {
             split<V> sum{zero, zero};
             V weight = zero;
@@ -136,8 +137,8 @@ pilot_sums match_pilots(const pilot_inputs& in)
 
 void interleave_rows(const sample* rows, size_t count, size_t bands, sample* records)
 {
-    const size_t width = bands * band_slots;
-    for (size_t first = 0; first < width; first += band_slots, records += band_data * count) {
+    const size_t width = bands * band_columns;
+    for (size_t first = 0; first < width; first += band_columns, records += band_data * count) {
         size_t k = 0;
 #if HWY_TARGET != HWY_SCALAR
         // Two values of two rows at a time: one shuffle for each store.

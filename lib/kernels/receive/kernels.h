@@ -77,7 +77,7 @@ struct pilot_sums {
 struct receive_kernels {
     using sample = std::complex<float>;
     static constexpr size_t granule = 16;
-    static constexpr size_t band_slots = 64, band_carriers = 52, band_data = 48;
+    static constexpr size_t band_columns = 64, band_carriers = 52, band_data = 48;
 
     //! Copies. A part that is not finite, or whose square would overflow a sum, becomes zero.
     void (*sanitise)(const sample* in, size_t count, sample* out);
@@ -119,7 +119,7 @@ struct receive_kernels {
     //! out[i] = sum over k < terms of conj(a[k][i]) * b[k][i]
     void (*correlate)(strided_rows a, strided_rows b, size_t terms, size_t width, sample* out);
 
-    //! out[i] = sum over k < terms of weights[k] * matrix[k * band_slots + i]
+    //! out[i] = sum over k < terms of weights[k] * matrix[k * band_columns + i]
     void (*weigh_rows)(const sample* weights, size_t terms, const float* matrix, size_t width,
                        sample* out);
 

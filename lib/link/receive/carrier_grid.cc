@@ -4,22 +4,22 @@
 namespace gr::stbc::link
 {
 
-carrier_grid::carrier_grid(const waveform& layout)
-    : slots(layout.fft_size), bands(slots / band_slots), carriers(layout.frequencies.size()),
-      frequencies(slots), chirp(slots), d_steps(layout.beams), d_stride(layout.num_tx * slots),
-      d_training(d_steps * d_stride)
+carrier_grid::carrier_grid(const framing& layout)
+    : columns(layout.fft_size), bands(columns / band_columns), carriers(layout.frequencies.size()),
+      frequencies(columns), chirp(columns), d_steps(layout.beams),
+      d_stride(layout.num_tx * columns), d_training(d_steps * d_stride)
 {
     for (size_t carrier = 0; carrier < carriers; ++carrier) {
-        const size_t slot = slot_of(carrier);
-        frequencies[slot] = float(layout.frequencies[carrier]) / float(slots);
-        chirp[slot] = layout.chirp[carrier];
+        const size_t column = column_of(carrier);
+        frequencies[column] = float(layout.frequencies[carrier]) / float(columns);
+        chirp[column] = layout.chirp[carrier];
         for (size_t step = 0; step < d_steps; ++step)
             for (int t = 0; t < layout.num_tx; ++t)
-                d_training[step * d_stride + t * slots + slot] =
-                    chirp[slot] * layout.beam(carrier, step)[t];
+                d_training[step * d_stride + t * columns + column] =
+                    chirp[column] * layout.beam(carrier, step)[t];
     }
     for (const int carrier : layout.pilots)
-        pilots.push_back(slot_of(carrier));
+        pilots.push_back(column_of(carrier));
     for (size_t step = 0; step < d_pilot_signs.size(); ++step)
         d_pilot_signs[step] = layout.pilot(0, step).real();
 }

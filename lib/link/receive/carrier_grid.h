@@ -10,36 +10,36 @@ namespace gr::stbc::link
 {
 
 /*!
- * How the receiver keeps an OFDM symbol: as a row of fft_size slots. Each 52 carriers make a band
- * of 64 slots, with the data first, then the pilots, then zeros, so that kernels need no tails.
+ * How the receiver keeps an OFDM symbol: as a row of fft_size columns. Each 52 carriers make a band
+ * of 64 columns, with the data first, then the pilots, then zeros, so that kernels need no tails.
  */
 struct carrier_grid {
-    static constexpr size_t band_slots = receive_kernels::band_slots,
+    static constexpr size_t band_columns = receive_kernels::band_columns,
                             band_carriers = receive_kernels::band_carriers,
                             band_data = receive_kernels::band_data;
 
-    explicit carrier_grid(const waveform& layout);
+    explicit carrier_grid(const framing& layout);
 
     //! Where a band keeps its carrier number `place`.
-    static constexpr size_t slot_in_band(size_t place)
+    static constexpr size_t column_in_band(size_t place)
     {
         return place % 13 == 6 ? band_data + place / 13 : place - (place + 6) / 13;
     }
-    static constexpr size_t slot_of(size_t carrier)
+    static constexpr size_t column_of(size_t carrier)
     {
-        return carrier / band_carriers * band_slots + slot_in_band(carrier % band_carriers);
+        return carrier / band_carriers * band_columns + column_in_band(carrier % band_carriers);
     }
 
-    //! Calls visit(slot) for each data carrier, from the lowest.
+    //! Calls visit(column) for each data carrier, from the lowest.
     template <class Visit>
-    void each_data_slot(Visit visit) const
+    void each_data_column(Visit visit) const
     {
-        for (size_t first = 0; first < slots; first += band_slots)
-            for (size_t slot = first; slot < first + band_data; ++slot)
-                visit(slot);
+        for (size_t first = 0; first < columns; first += band_columns)
+            for (size_t column = first; column < first + band_data; ++column)
+                visit(column);
     }
 
-    //! (num_tx, slots): what the antennas send for the chirp at a step.
+    //! (num_tx, columns): what the antennas send for the chirp at a step.
     const sample* training(size_t step) const
     {
         return &d_training[uint32_t(step) % d_steps * d_stride];
@@ -48,10 +48,10 @@ struct carrier_grid {
     //! Pilots are that, negated or not.
     float pilot_sign(size_t step) const { return d_pilot_signs[step % d_pilot_signs.size()]; }
 
-    const size_t slots, bands, carriers;
-    std::vector<float> frequencies; //!< of each slot, in cycles a sample
-    std::vector<sample> chirp;      //!< on each slot
-    std::vector<size_t> pilots;     //!< their slots
+    const size_t columns, bands, carriers;
+    std::vector<float> frequencies; //!< of each column, in cycles a sample
+    std::vector<sample> chirp;      //!< on each column
+    std::vector<size_t> pilots;     //!< their columns
 
 private:
     const uint32_t d_steps;

@@ -9,8 +9,8 @@ namespace gr::stbc::link
 
 //! The way from the radio's samples to rows of carriers, which every stage of the receiver shares.
 struct front_end {
-    front_end(const waveform& waveform, int antennas)
-        : layout(waveform), num_rx(checked_num_rx(antennas)), grid(layout),
+    front_end(const framing& frame, int antennas)
+        : layout(frame), num_rx(checked_num_rx(antennas)), grid(layout),
           history(num_rx, look_back()), tones(layout, history), samples(layout, history, tones),
           reader(grid, samples)
     {
@@ -20,10 +20,10 @@ struct front_end {
     //! How far before a preamble, or before the stream, anything reads.
     int64_t look_back() const { return packet_samples::context + 20 * layout.fft_size; }
     //! Values in one OFDM symbol's rows.
-    size_t symbol_size() const { return num_rx * grid.slots; }
+    size_t symbol_size() const { return num_rx * grid.columns; }
 
     const receive_kernels& kernels = active_receive_kernels();
-    const waveform& layout;
+    const framing& layout;
     const int num_rx;
     const carrier_grid grid;
     sample_history history;

@@ -8,17 +8,17 @@
 namespace gr::stbc::link
 {
 
-void channel_estimate::measure_signal(const waveform& layout)
+void channel_estimate::measure_signal(const framing& layout)
 {
-    const size_t slots = layout.fft_size, size = gains.size() / layout.num_tx;
+    const size_t columns = layout.fft_size, size = gains.size() / layout.num_tx;
     const float each = float(layout.power / layout.num_tx);
     signal.assign(size, 0);
     for (const sample* row = gains.data(); row != gains.data() + gains.size(); row += size)
         for (size_t i = 0; i < size; ++i)
             signal[i] += each * power_of(row[i]);
-    mean_signal.resize(size / slots);
+    mean_signal.resize(size / columns);
     for (size_t r = 0; r < mean_signal.size(); ++r)
-        mean_signal[r] = sum_of(&signal[r * slots], slots) / float(layout.frequencies.size());
+        mean_signal[r] = sum_of(&signal[r * columns], columns) / float(layout.frequencies.size());
 }
 
 double packet_state::mean_snr() const

@@ -36,13 +36,13 @@ struct antenna_state {
 
 //! The channel at some moment, in units of each antenna's noise at the start of the packet.
 struct channel_estimate {
-    std::vector<sample> gains; //!< (num_tx, num_rx, slots)
-    std::vector<float> signal; //!< (num_rx, slots): the mean power of what a carrier delivers
-    std::vector<float> noise;  //!< (num_rx, slots)
+    std::vector<sample> gains; //!< (num_tx, num_rx, columns)
+    std::vector<float> signal; //!< (num_rx, columns): the mean power of what a carrier delivers
+    std::vector<float> noise;  //!< (num_rx, columns)
     std::vector<float> mean_signal, mean_noise; //!< over each antenna's carriers
 
     //! Works out `signal` and `mean_signal` from the gains.
-    void measure_signal(const waveform& layout);
+    void measure_signal(const framing& layout);
 };
 
 struct mode_basis;
@@ -61,7 +61,7 @@ struct packet_state {
     double origin = 0;        //!< where its phase counts as zero: the middle of the training
     double turn_variance = 0; //!< of the offset, in radians a symbol, squared
     double coherence = 0;     //!< the share of the training's energy that repeats
-    bool suspect = false;     //!< whether some antenna's training does not fit its preamble
+    bool has_misfit = false;  //!< whether some antenna's training does not fit its preamble
 
     //! The middle of the paths' delays, from the FFT window. It is taken out of every row.
     float centre_delay = 0;

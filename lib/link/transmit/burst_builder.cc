@@ -9,7 +9,7 @@
 namespace gr::stbc::link
 {
 
-burst_builder::burst_builder(const waveform& layout, double amplitude)
+burst_builder::burst_builder(const framing& layout, double amplitude)
     : d_layout(layout),
       d_gain(float(amplitude / std::sqrt(layout.loudest * layout.frequencies.size()))),
       d_header(layout), d_inverse(layout.fft_size), d_kernels(active_transmit_kernels()),
@@ -61,7 +61,7 @@ void burst_builder::build_head(size_t bytes)
 {
     d_piece = d_head.data();
     d_piece_length = d_layout.head_length();
-    d_symbol = waveform::header_symbols;
+    d_symbol = framing::header_symbols;
     if (std::exchange(d_head_bytes, bytes) == bytes)
         return;
 
@@ -69,8 +69,8 @@ void burst_builder::build_head(size_t bytes)
     const auto level = [&](size_t slot) { return float(M_SQRT1_2) * (2 * bits[slot] - 1); };
     const int length = d_layout.symbol_length();
     for (int antenna = 0; antenna < d_layout.num_tx; ++antenna) {
-        sample* out = head(antenna) + d_piece_length - waveform::header_symbols * length;
-        for (size_t symbol = 0, slot = 0; symbol < waveform::header_symbols; ++symbol) {
+        sample* out = head(antenna) + d_piece_length - framing::header_symbols * length;
+        for (size_t symbol = 0, slot = 0; symbol < framing::header_symbols; ++symbol) {
             for (const int index : d_layout.data) {
                 carrier(index) =
                     sample(level(slot), level(slot + 1)) * d_layout.beam(index, symbol)[antenna];

@@ -13,7 +13,7 @@ namespace gr::stbc::link
 class burst_builder
 {
 public:
-    burst_builder(const waveform& layout, double amplitude);
+    burst_builder(const framing& layout, double amplitude);
 
     //! The piece becomes the preamble, the training and the header.
     void build_head(size_t bytes);
@@ -37,7 +37,7 @@ private:
     void write_period(sample* out);
     void write_symbol(sample* out);
 
-    const waveform& d_layout;
+    const framing& d_layout;
     const float d_gain;
     header_coder d_header;
     fft::fft_complex_rev d_inverse;

@@ -25,7 +25,7 @@ double entry_power(const code& code, const std::vector<sample>& points, int time
 
 } // namespace
 
-waveform::waveform(const packet_format& format) : fft_size(format.fft_size), fec(format.fec)
+framing::framing(const packet_format& format) : fft_size(format.fft_size), fec(format.fec)
 {
     const code& code = given("code", format.space_time_code);
     require(fft_size >= 64 && fft_size <= 2048 && (fft_size & (fft_size - 1)) == 0,
@@ -73,7 +73,7 @@ waveform::waveform(const packet_format& format) : fft_size(format.fft_size), fec
         d_pilot_signs.push_back(signs.below(2) ? -1 : 1);
 }
 
-size_t waveform::blocks(size_t bytes) const
+size_t framing::blocks(size_t bytes) const
 {
     return (bit_coder::coded_size(8 * (bytes + crc_bytes), fec) + bits_per_block() - 1) /
            bits_per_block();

@@ -25,13 +25,13 @@ private:
 
 //! Where everything stands in a burst, and the known signals. docs/waveform.md is the
 //! specification.
-struct waveform {
+struct framing {
     static constexpr int version = 1;
     static constexpr int header_symbols = 4;
     static constexpr int preamble_halves = 5; //!< periods of fft_size / 2 in each of its two parts
 
     //! Throws std::invalid_argument for a format that cannot be.
-    explicit waveform(const packet_format& format);
+    explicit framing(const packet_format& format);
 
     int symbol_length() const { return fft_size + cp_len; }
     int preamble_length() const { return preamble_halves * fft_size; }

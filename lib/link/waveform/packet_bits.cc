@@ -35,7 +35,7 @@ uint32_t take_field(uint64_t& word, int bits)
 }
 
 // Lets a receiver tell a transmitter that is set up differently from a bad channel.
-uint32_t setup_of(const waveform& layout)
+uint32_t setup_of(const framing& layout)
 {
     return crc16(uint32_t(layout.block_length - 1) << 24 | (layout.num_symbols - 1) << 16 |
                  layout.bits_per_symbol << 8 | layout.fec) %
@@ -44,8 +44,8 @@ uint32_t setup_of(const waveform& layout)
 
 } // namespace
 
-header_coder::header_coder(const waveform& layout)
-    : d_slots(2 * waveform::header_symbols * layout.data.size()), d_setup(setup_of(layout)),
+header_coder::header_coder(const framing& layout)
+    : d_slots(2 * framing::header_symbols * layout.data.size()), d_setup(setup_of(layout)),
       d_coder(true)
 {
 }
@@ -53,7 +53,7 @@ header_coder::header_coder(const waveform& layout)
 const std::vector<uint8_t>& header_coder::encode(size_t bytes)
 {
     const uint32_t fields =
-        (waveform::version << length_bits | uint32_t(bytes)) << setup_bits | d_setup;
+        (framing::version << length_bits | uint32_t(bytes)) << setup_bits | d_setup;
     uint8_t message[header_bytes];
     write_big_endian((uint64_t(fields) << check_bits | crc16(fields)) << spare_bits, message,
                      header_bytes);
@@ -68,14 +68,14 @@ header header_coder::decode(const float* llrs)
     if (check != crc16(uint32_t(word)))
         return {header::damaged};
     const uint32_t setup = take_field(word, setup_bits), bytes = take_field(word, length_bits);
-    if (word != waveform::version)
+    if (word != framing::version)
         return {header::other_version};
     if (setup != d_setup)
         return {header::other_setup};
     return {bytes ? header::sound : header::damaged, bytes};
 }
 
-payload_coder::payload_coder(const waveform& layout) : d_layout(layout), d_coder(layout.fec) {}
+payload_coder::payload_coder(const framing& layout) : d_layout(layout), d_coder(layout.fec) {}
 
 const std::vector<uint8_t>& payload_coder::encode(const uint8_t* payload, size_t bytes)
 {

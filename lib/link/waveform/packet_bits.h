@@ -18,7 +18,7 @@ struct header {
 class header_coder
 {
 public:
-    explicit header_coder(const waveform& layout);
+    explicit header_coder(const framing& layout);
 
     //! Two bits for each data carrier of each header symbol.
     size_t slots() const { return d_slots; }
@@ -37,7 +37,7 @@ private:
 class payload_coder
 {
 public:
-    explicit payload_coder(const waveform& layout);
+    explicit payload_coder(const framing& layout);
 
     size_t slots(size_t bytes) const { return d_layout.blocks(bytes) * d_layout.bits_per_block(); }
 
@@ -57,7 +57,7 @@ public:
     const std::vector<uint8_t>& recoded();
 
 private:
-    const waveform& d_layout;
+    const framing& d_layout;
     bit_coder d_coder;
     std::vector<uint8_t> d_message;
     const uint8_t* d_decoded = nullptr; //!< with its CRC

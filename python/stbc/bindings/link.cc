@@ -16,7 +16,7 @@ packet_format make_format(code::sptr code, const digital::constellation_sptr& co
                           int fft_size, int cp_len, bool fec)
 {
     const packet_format format{std::move(code), points_of(constellation), fft_size, cp_len, fec};
-    const link::waveform checked(format);
+    const link::framing checked(format);
     return format;
 }
 

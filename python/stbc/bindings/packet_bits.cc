@@ -46,7 +46,7 @@ public:
     }
 
 private:
-    const link::waveform d_layout;
+    const link::framing d_layout;
     link::payload_coder d_coder{d_layout};
     bool d_has_decoded = false;
 };

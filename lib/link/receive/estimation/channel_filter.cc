@@ -42,7 +42,7 @@ void channel_filter::choose_modes(const packet_state& packet, std::vector<double
 
 void channel_filter::begin(const packet_state& packet, double doppler, size_t steps)
 {
-    const waveform& layout = d_front.layout;
+    const framing& layout = d_front.layout;
     std::vector<double> shares;
     choose_modes(packet, shares);
     d_bands = layout.num_tx * d_front.num_rx * d_front.grid.bands;
@@ -66,7 +66,8 @@ void channel_filter::begin(const packet_state& packet, double doppler, size_t st
     // The variances say that nothing is known, but a good start spares carriers of little weight.
     for (size_t band = 0; band < d_bands; ++band) {
         d_front.kernels.weigh_rows(&packet.channel.gains[band * mode_basis::stride],
-                                   mode_basis::count, d_basis->by_slot[0], d_width, state(0, band));
+                                   mode_basis::count, d_basis->by_column[0], d_width,
+                                   state(0, band));
         std::fill_n(state(0, band) + d_width, d_width, 0);
     }
 }
@@ -101,7 +102,7 @@ void channel_filter::update(const sample* gradients, const float* information)
     for (size_t band = 0; band < d_bands; ++band) {
         sample slopes[mode_basis::stride], *values = state(latest(), band);
         d_front.kernels.weigh_rows(gradients + band * mode_basis::stride, mode_basis::count,
-                                   d_basis->by_slot[0], d_width, slopes);
+                                   d_basis->by_column[0], d_width, slopes);
         const auto* gains = &d_gains[antenna_of(band) * d_modes];
         for (size_t m = 0; m < d_modes; ++m) {
             values[m] += gains[m][0] * slopes[m];

@@ -7,7 +7,7 @@ namespace gr::stbc::link
 {
 namespace
 {
-//! Doubtful decisions of a dense constellation carry about this share of a pilot's information.
+//! Uncertain decisions of a dense constellation carry about this share of a pilot's information.
 constexpr float least_information = 0.15f;
 //! Over the usual noise, a symbol's error shows that something hit it.
 constexpr float disturbed_row = 2.5f;
@@ -16,29 +16,28 @@ constexpr float disturbed_row = 2.5f;
 channel_tracker::channel_tracker(const front_end& front, symbol_tracker& symbols,
                                  const sent_rows& sent)
     : d_front(front), d_layout(front.layout), d_symbols(symbols), d_sent(sent), d_filter(front),
-      d_noise(front), d_powers(front.grid.slots), d_errors(front.grid.slots),
-      d_precisions(front.grid.slots), d_ones(front.grid.slots, 1)
+      d_noise(front), d_powers(front.grid.columns), d_errors(front.grid.columns),
+      d_precisions(front.grid.columns), d_ones(front.grid.columns, 1)
 {
 }
 
-void channel_tracker::begin(const packet_state& packet, double doppler, size_t stretches,
-                            bool again)
+void channel_tracker::begin(const packet_state& packet, double doppler, size_t segments, bool again)
 {
     if (!again)
         d_channel = packet.channel;
     d_holds_noise = again;
     d_held_out.reset();
     d_gradients.resize(d_channel.gains.size());
-    d_filter.begin(packet, doppler, stretches);
+    d_filter.begin(packet, doppler, segments);
     d_noise.clear();
-    d_stretch = {};
+    d_segment = {};
 }
 
-void channel_tracker::advance(stretch next)
+void channel_tracker::advance(segment next)
 {
-    if (d_stretch.count)
-        d_filter.predict(next.middle() - d_stretch.middle());
-    d_stretch = next;
+    if (d_segment.count)
+        d_filter.predict(next.middle() - d_segment.middle());
+    d_segment = next;
     recall(d_filter.latest());
 }
 
@@ -56,13 +55,13 @@ double channel_tracker::smooth()
 
 const sample* channel_tracker::predict_rows(size_t count)
 {
-    const size_t slots = d_front.grid.slots, size = d_front.symbol_size();
+    const size_t columns = d_front.grid.columns, size = d_front.symbol_size();
     d_predicted.resize(std::max(d_predicted.size(), count * size));
     for (size_t s = 0; s < count; ++s)
-        for (size_t row = 0; row < size; row += slots)
+        for (size_t row = 0; row < size; row += columns)
             d_front.kernels.sum_products(
-                {d_sent.rows() + s * d_layout.num_tx * slots, ptrdiff_t(slots)},
-                {&d_channel.gains[row], ptrdiff_t(size)}, d_layout.num_tx, slots,
+                {d_sent.rows() + s * d_layout.num_tx * columns, ptrdiff_t(columns)},
+                {&d_channel.gains[row], ptrdiff_t(size)}, d_layout.num_tx, columns,
                 &d_predicted[s * size + row]);
     return d_predicted.data();
 }
@@ -76,48 +75,49 @@ void channel_tracker::align_phase(size_t symbol, const sample* predicted)
     sample match(pilots_precision / 2);
     for (int r = 0; r < d_front.num_rx; ++r) {
         sample sum;
-        d_front.kernels.cell_sums(rows + r * grid.slots, 1, grid.slots, predicted + r * grid.slots,
-                                  &sum, nullptr);
+        d_front.kernels.cell_sums(rows + r * grid.columns, 1, grid.columns,
+                                  predicted + r * grid.columns, &sum, nullptr);
         const row_damage damage = d_symbols.damage(symbol)[r];
         match += sum * damage.kept / (d_channel.mean_noise[r] + damage.noise);
     }
     if (!std::isnormal(power_of(match)))
         return;
     const sample correction = std::conj(match) / std::sqrt(power_of(match));
-    for (size_t first = 0; first < d_front.symbol_size(); first += grid.slots)
-        d_front.kernels.turn(rows + first, grid.slots, d_ones.data(), correction);
+    for (size_t first = 0; first < d_front.symbol_size(); first += grid.columns)
+        d_front.kernels.turn(rows + first, grid.columns, d_ones.data(), correction);
 }
 
 template <class Visit>
-void channel_tracker::each_held_out_slot(Visit visit) const
+void channel_tracker::each_held_out_column(Visit visit) const
 {
-    for (size_t slot = 0; d_held_out && slot < d_front.grid.slots; ++slot)
-        if (d_held_out->holds(d_filter.latest(), slot))
-            visit(slot);
+    for (size_t column = 0; d_held_out && column < d_front.grid.columns; ++column)
+        if (d_held_out->holds(d_filter.latest(), column))
+            visit(column);
 }
 
 // Turns one antenna's predicted rows into errors over their noise, and leaves the sum of their
 // precisions in d_precisions. Returns the information on one gain, if it was sent with power 1.
 float channel_tracker::weigh_errors(int r, bool decoded)
 {
-    const size_t slots = d_front.grid.slots;
-    const float *noise = &d_channel.noise[r * slots], *signal = &d_channel.signal[r * slots],
-                *doubt = d_sent.doubt().data();
+    const size_t columns = d_front.grid.columns;
+    const float *noise = &d_channel.noise[r * columns], *signal = &d_channel.signal[r * columns],
+                *uncertainty = d_sent.uncertainty().data();
     if (d_held_out) {
-        d_masked_noise.assign(noise, noise + slots);
-        each_held_out_slot(
-            [&](size_t slot) { d_masked_noise[slot] = std::numeric_limits<float>::infinity(); });
+        d_masked_noise.assign(noise, noise + columns);
+        each_held_out_column([&](size_t column) {
+            d_masked_noise[column] = std::numeric_limits<float>::infinity();
+        });
         noise = d_masked_noise.data();
     }
     std::fill(d_errors.begin(), d_errors.end(), 0);
     std::fill(d_precisions.begin(), d_precisions.end(), 0);
     int undamaged = 0;
-    for (size_t s = 0; s < d_stretch.count; ++s) {
-        row_damage& damage = d_symbols.damage(d_stretch.first + s)[r];
-        const sample* row = d_symbols.rows(d_stretch.first + s) + r * slots;
-        sample* error = &d_predicted[s * d_front.symbol_size() + r * slots];
+    for (size_t s = 0; s < d_segment.count; ++s) {
+        row_damage& damage = d_symbols.damage(d_segment.first + s)[r];
+        const sample* row = d_symbols.rows(d_segment.first + s) + r * columns;
+        sample* error = &d_predicted[s * d_front.symbol_size() + r * columns];
         const float misfit =
-            d_front.kernels.weigh_errors(row, damage.kept, noise, damage.noise, slots, error,
+            d_front.kernels.weigh_errors(row, damage.kept, noise, damage.noise, columns, error,
                                          d_powers.data(), d_precisions.data()) /
             float(d_front.grid.carriers);
         // It counts from the next pass on, when the other rows have had their say.
@@ -126,23 +126,23 @@ float channel_tracker::weigh_errors(int r, bool decoded)
         if (damage.any())
             continue;
         ++undamaged;
-        for (size_t slot = 0; slot < slots; ++slot)
-            d_errors[slot] += d_powers[slot];
+        for (size_t column = 0; column < columns; ++column)
+            d_errors[column] += d_powers[column];
     }
-    for (size_t slot = 0; slot < slots; ++slot)
-        d_errors[slot] += float(undamaged) * doubt[slot] * signal[slot];
-    each_held_out_slot([&](size_t slot) {
-        d_errors[slot] = float(undamaged) * d_channel.noise[r * slots + slot];
+    for (size_t column = 0; column < columns; ++column)
+        d_errors[column] += float(undamaged) * uncertainty[column] * signal[column];
+    each_held_out_column([&](size_t column) {
+        d_errors[column] = float(undamaged) * d_channel.noise[r * columns + column];
     });
     d_noise.add(r, d_errors.data(), undamaged);
 
     // Louis's formula: what known symbols would tell, less what their uncertainty hides.
     float information = 0;
-    for (size_t band = 0; band < slots; band += carrier_grid::band_slots)
+    for (size_t band = 0; band < columns; band += carrier_grid::band_columns)
         information += sum_over(carrier_grid::band_carriers, [&](size_t i) {
-            const size_t slot = band + i;
-            const float known = 1 - doubt[slot] * signal[slot] / noise[slot];
-            return d_precisions[slot] * (1 - doubt[slot]) *
+            const size_t column = band + i;
+            const float known = 1 - uncertainty[column] * signal[column] / noise[column];
+            return d_precisions[column] * (1 - uncertainty[column]) *
                    (known > least_information ? known : least_information);
         });
     return information / float(d_front.grid.carriers);
@@ -150,27 +150,27 @@ float channel_tracker::weigh_errors(int r, bool decoded)
 
 void channel_tracker::learn(bool decoded)
 {
-    const size_t slots = d_front.grid.slots, size = d_front.symbol_size();
-    const sample* predicted = predict_rows(d_stretch.count);
-    for (size_t s = 0; decoded && s < d_stretch.count; ++s)
-        align_phase(d_stretch.first + s, predicted + s * size);
+    const size_t columns = d_front.grid.columns, size = d_front.symbol_size();
+    const sample* predicted = predict_rows(d_segment.count);
+    for (size_t s = 0; decoded && s < d_segment.count; ++s)
+        align_phase(d_segment.first + s, predicted + s * size);
 
     const std::vector<float>& powers = d_sent.antenna_powers();
     const float strongest = *std::max_element(powers.begin(), powers.end());
     float information[limits::receive_antennas];
     for (int r = 0; r < d_front.num_rx; ++r) {
         information[r] = strongest * weigh_errors(r, decoded);
-        for (size_t slot = 0; slot < slots; ++slot)
-            d_precisions[slot] *= d_sent.doubt()[slot];
+        for (size_t column = 0; column < columns; ++column)
+            d_precisions[column] *= d_sent.uncertainty()[column];
         for (int t = 0; t < d_layout.num_tx; ++t) {
-            sample* gradient = &d_gradients[t * size + r * slots];
-            const sample* gains = &d_channel.gains[t * size + r * slots];
+            sample* gradient = &d_gradients[t * size + r * columns];
+            const sample* gains = &d_channel.gains[t * size + r * columns];
             d_front.kernels.correlate(
-                {d_sent.rows() + t * slots, ptrdiff_t(d_layout.num_tx * slots)},
-                {&d_predicted[r * slots], ptrdiff_t(size)}, d_stretch.count, slots, gradient);
+                {d_sent.rows() + t * columns, ptrdiff_t(d_layout.num_tx * columns)},
+                {&d_predicted[r * columns], ptrdiff_t(size)}, d_segment.count, columns, gradient);
             const float power = powers[t];
-            for (size_t slot = 0; !decoded && slot < slots; ++slot)
-                gradient[slot] -= power * d_precisions[slot] * gains[slot];
+            for (size_t column = 0; !decoded && column < columns; ++column)
+                gradient[column] -= power * d_precisions[column] * gains[column];
         }
     }
     d_filter.update(d_gradients.data(), information);

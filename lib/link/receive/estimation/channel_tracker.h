@@ -12,20 +12,20 @@ namespace gr::stbc::link
 {
 
 //! OFDM symbols over which the channel counts as still. They count from the training's first.
-struct stretch {
+struct segment {
     size_t first, count;
 
     double middle() const { return double(first) + double(count - 1) / 2; }
 };
 
-//! Half of the data carriers, in a chequered pattern over carriers and stretches.
+//! Half of the data carriers, in a chequered pattern over carriers and segments.
 struct carrier_fold {
     int parity;
 
-    bool holds(size_t stretch, size_t slot) const
+    bool holds(size_t segment, size_t column) const
     {
-        return slot % carrier_grid::band_slots < carrier_grid::band_data &&
-               int((stretch + slot) % 2) == parity;
+        return column % carrier_grid::band_columns < carrier_grid::band_data &&
+               int((segment + column) % 2) == parity;
     }
 };
 
@@ -43,25 +43,25 @@ public:
     channel_tracker(const front_end& front, symbol_tracker& symbols, const sent_rows& sent);
 
     //! With `again`, the noise found in the last pass over this packet weights this one.
-    void begin(const packet_state& packet, double doppler, size_t stretches, bool again);
+    void begin(const packet_state& packet, double doppler, size_t segments, bool again);
 
-    //! Predicts the channel of the next stretch.
-    void advance(stretch next);
+    //! Predicts the channel of the next segment.
+    void advance(segment next);
 
-    //! Corrects it by that stretch's rows, and what sent_rows says they were. With `decoded`, that
+    //! Corrects it by that segment's rows, and what sent_rows says they were. With `decoded`, that
     //! is sure enough to correct each symbol's phase and to measure its noise.
     void learn(bool decoded);
 
     //! From now until the next begin(), it learns nothing from these carriers.
     void hold_out(carrier_fold fold) { d_held_out = fold; }
 
-    //! After the last stretch. Returns the Doppler measured, in cycles a symbol.
+    //! After the last segment. Returns the Doppler measured, in cycles a symbol.
     double smooth();
 
-    //! After smooth(), makes channel() that of the stretch with this number.
+    //! After smooth(), makes channel() that of the segment with this number.
     void recall(size_t number);
 
-    //! What `count` symbols of sent_rows would deliver through channel(): (count, num_rx, slots).
+    //! What `count` symbols of sent_rows would deliver through channel(): (count, num_rx, columns).
     const sample* predict_rows(size_t count);
 
     const channel_estimate& channel() const { return d_channel; }
@@ -69,17 +69,17 @@ public:
 private:
     void align_phase(size_t symbol, const sample* predicted);
     template <class Visit>
-    void each_held_out_slot(Visit visit) const;
+    void each_held_out_column(Visit visit) const;
     float weigh_errors(int antenna, bool decoded);
 
     const front_end& d_front;
-    const waveform& d_layout;
+    const framing& d_layout;
     symbol_tracker& d_symbols;
     const sent_rows& d_sent;
     channel_filter d_filter;
     noise_map d_noise;
     channel_estimate d_channel;
-    stretch d_stretch{};
+    segment d_segment{};
     bool d_holds_noise = false;
     std::optional<carrier_fold> d_held_out;
     std::vector<sample> d_predicted, d_gradients;

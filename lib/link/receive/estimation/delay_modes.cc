@@ -91,10 +91,10 @@ std::unique_ptr<mode_basis> make_basis(double width, bool spans_centre)
         basis->shares[m] = float(std::max(modes[m].share, 0.0));
         basis->inside += modes[m].share > noticeable * modes[0].share;
         for (size_t place = 0; place < mode_basis::count; ++place) {
-            const size_t slot = carrier_grid::slot_in_band(place);
+            const size_t column = carrier_grid::column_in_band(place);
             const double value = place >= half ? modes[m].upper[place - half]
                                                : modes[m].parity * modes[m].upper[half - 1 - place];
-            basis->by_mode[m][slot] = basis->by_slot[slot][m] = float(value * M_SQRT1_2);
+            basis->by_mode[m][column] = basis->by_column[column][m] = float(value * M_SQRT1_2);
         }
     }
     return basis;
@@ -109,7 +109,7 @@ const mode_basis& modes_for(double width, int fft_size)
     static std::mutex mutex;
     static std::unique_ptr<mode_basis> bases[2][widest + 1];
     const int index = std::clamp(int(std::ceil(width * 64 / fft_size - narrowest)), 0, widest);
-    const bool spans_centre = fft_size == carrier_grid::band_slots;
+    const bool spans_centre = fft_size == carrier_grid::band_columns;
     const std::lock_guard lock(mutex);
     auto& basis = bases[spans_centre][index];
     if (!basis)

@@ -24,7 +24,7 @@ constexpr float peak_weight = 100;
 constexpr float centring_weight = 1e-3f;
 } // namespace
 
-delay_profile::delay_profile(const waveform& layout)
+delay_profile::delay_profile(const framing& layout)
     : d_layout(layout), d_inverse(layout.fft_size), d_power(layout.fft_size)
 {
     // Without a taper (Hamming's) the edges of the band would spread each path over every delay.
@@ -48,7 +48,7 @@ void delay_profile::measure(const std::vector<sample>& gains, size_t live, doubl
     for (const sample* row = gains.data(); row != gains.data() + gains.size(); row += size) {
         for (size_t carrier = 0; carrier < d_taper.size(); ++carrier)
             bins[d_layout.bin(d_layout.frequencies[carrier])] =
-                d_taper[carrier] * row[carrier_grid::slot_of(carrier)];
+                d_taper[carrier] * row[carrier_grid::column_of(carrier)];
         // A long echo can put a notch on both neighbours of the empty centre.
         const auto beside = [&](int bin) {
             return power_of(bins[bin]) + power_of(bins[size - bin]);

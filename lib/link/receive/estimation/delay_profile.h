@@ -14,10 +14,10 @@ namespace gr::stbc::link
 class delay_profile
 {
 public:
-    explicit delay_profile(const waveform& layout);
+    explicit delay_profile(const framing& layout);
 
-    //! `gains` is (links, slots), of which `live` links have an error of the given variance in each
-    //! gain, and the others are zero.
+    //! `gains` is (links, columns), of which `live` links have an error of the given variance in
+    //! each gain, and the others are zero.
     void measure(const std::vector<sample>& gains, size_t live, double variance);
 
     //! How many samples later the window should be, for every path to fall within the prefix. Of
@@ -39,7 +39,7 @@ private:
     int window_shift(int earliest) const;
     float power_at(int delay) const { return d_power[d_layout.bin(delay)]; }
 
-    const waveform& d_layout;
+    const framing& d_layout;
     fft::fft_complex_rev d_inverse;
     std::vector<float> d_taper, d_power;
     float d_total = 0, d_clear = 0; //!< the power of all paths, and the least of a certain one

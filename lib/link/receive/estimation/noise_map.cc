@@ -14,9 +14,9 @@ void noise_map::clear()
 
 void noise_map::add(int antenna, const float* errors, int symbols)
 {
-    float* sums = &d_sums[antenna * d_front.grid.slots];
-    for (size_t slot = 0; slot < d_front.grid.slots; ++slot)
-        sums[slot] += errors[slot];
+    float* sums = &d_sums[antenna * d_front.grid.columns];
+    for (size_t column = 0; column < d_front.grid.columns; ++column)
+        sums[column] += errors[column];
     d_counts[antenna] += symbols;
 }
 
@@ -25,23 +25,23 @@ void noise_map::estimate(channel_estimate& channel) const
     constexpr float deviations = 3.5f;
     // Of the preamble's noise, which is itself at most 60 dB below the signal.
     constexpr float least_noise = 0.1f;
-    const size_t slots = d_front.grid.slots;
+    const size_t columns = d_front.grid.columns;
     for (int r = 0; r < d_front.num_rx; ++r) {
         if (d_counts[r] == 0)
             continue;
-        const float *sums = &d_sums[r * slots], symbols = float(d_counts[r]),
+        const float *sums = &d_sums[r * columns], symbols = float(d_counts[r]),
                     each = 1 / float(d_front.grid.carriers),
                     margin = 1 + deviations / std::sqrt(symbols);
         // Trimming twice leaves out a few carriers, however loud.
-        float floor = each * sum_of(sums, slots);
+        float floor = each * sum_of(sums, columns);
         for (int pass = 0; pass < 2; ++pass)
-            floor = each * sum_over(slots, [sums, limit = margin * floor](size_t slot) {
-                        return std::min(sums[slot], limit);
+            floor = each * sum_over(columns, [sums, limit = margin * floor](size_t column) {
+                        return std::min(sums[column], limit);
                     });
         floor = std::max(floor, least_noise * symbols);
-        float* noise = &channel.noise[r * slots];
-        for (size_t slot = 0; slot < slots; ++slot)
-            noise[slot] = (sums[slot] > margin * floor ? sums[slot] : floor) / symbols;
+        float* noise = &channel.noise[r * columns];
+        for (size_t column = 0; column < columns; ++column)
+            noise[column] = (sums[column] > margin * floor ? sums[column] : floor) / symbols;
         channel.mean_noise[r] = floor / symbols;
     }
 }

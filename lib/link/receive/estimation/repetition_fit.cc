@@ -21,7 +21,7 @@ constexpr double dead_antenna = 1e-32;
 
 double fit_repetition(const front_end& front, int64_t start, int from, int to, packet_state& packet)
 {
-    const waveform& layout = front.layout;
+    const framing& layout = front.layout;
     constexpr int granule = receive_kernels::granule;
     const int lag = layout.fft_size / 2, count = (to - from) / granule * granule;
     std::vector<antenna_state>& antennas = packet.antennas;

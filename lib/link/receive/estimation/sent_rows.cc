@@ -53,14 +53,14 @@ void sent_rows::expand_constellation()
 
 void sent_rows::clear(size_t symbols)
 {
-    // Slots without a carrier are never written, so they stay zero.
-    d_rows.resize(std::max(d_rows.size(), symbols * d_layout.num_tx * d_front.grid.slots));
-    d_doubt.assign(d_front.grid.slots, 0);
+    // Columns without a carrier are never written, so they stay zero.
+    d_rows.resize(std::max(d_rows.size(), symbols * d_layout.num_tx * d_front.grid.columns));
+    d_uncertainty.assign(d_front.grid.columns, 0);
 }
 
 void sent_rows::from_training(size_t first, size_t count)
 {
-    const size_t size = d_layout.num_tx * d_front.grid.slots;
+    const size_t size = d_layout.num_tx * d_front.grid.columns;
     clear(count);
     for (size_t i = 0; i < count; ++i)
         std::copy_n(d_front.grid.training(d_layout.training_step(int(first + i))), size,
@@ -71,15 +71,17 @@ void sent_rows::from_header(const std::vector<uint8_t>& slots)
 {
     const carrier_grid& grid = d_front.grid;
     const auto level = [&](size_t slot) { return float(M_SQRT1_2) * float(2 * slots[slot] - 1); };
-    clear(waveform::header_symbols);
-    for (size_t step = 0, next = 0; step < waveform::header_symbols; ++step)
-        grid.each_data_slot([&](size_t slot) {
-            const sample value = sample(level(next), level(next + 1)) * std::conj(grid.chirp[slot]);
+    clear(framing::header_symbols);
+    for (size_t step = 0, next = 0; step < framing::header_symbols; ++step)
+        grid.each_data_column([&](size_t column) {
+            const sample value =
+                sample(level(next), level(next + 1)) * std::conj(grid.chirp[column]);
             next += 2;
-            for (size_t at = slot; at < d_layout.num_tx * grid.slots; at += grid.slots)
-                d_rows[step * d_layout.num_tx * grid.slots + at] = value * grid.training(step)[at];
+            for (size_t at = column; at < d_layout.num_tx * grid.columns; at += grid.columns)
+                d_rows[step * d_layout.num_tx * grid.columns + at] =
+                    value * grid.training(step)[at];
         });
-    place_pilots(d_layout.training_symbols(), waveform::header_symbols);
+    place_pilots(d_layout.training_symbols(), framing::header_symbols);
 }
 
 void sent_rows::from_bits(size_t first, size_t blocks, const uint8_t* slots)
@@ -101,13 +103,13 @@ void sent_rows::from_llrs(size_t first, size_t blocks, const float* llrs)
                                    d_terms.size(), d_symbols.data(), d_variances.data());
     const float* variance = d_variances.data();
     for (size_t block = 0; block < blocks; ++block)
-        d_front.grid.each_data_slot([&](size_t slot) {
+        d_front.grid.each_data_column([&](size_t column) {
             for (size_t k = 0; k < each; ++k)
-                d_doubt[slot] += *variance++;
+                d_uncertainty[column] += *variance++;
         });
     const float scale = 1 / (d_point_energy * float(blocks * each));
-    for (float& doubt : d_doubt)
-        doubt = std::min(doubt * scale, 1.0f);
+    for (float& uncertainty : d_uncertainty)
+        uncertainty = std::min(uncertainty * scale, 1.0f);
     place_codewords(first, blocks);
 }
 
@@ -120,9 +122,9 @@ void sent_rows::place_codewords(size_t first, size_t blocks)
     for (size_t block = 0; block < blocks; ++block)
         for (size_t entry = 0; entry < entries; ++entry) {
             const sample* from = &d_codewords[block * count * entries + entry];
-            sample* row = &d_rows[(block * entries + entry) * grid.slots];
-            grid.each_data_slot([&](size_t slot) {
-                row[slot] = *from;
+            sample* row = &d_rows[(block * entries + entry) * grid.columns];
+            grid.each_data_column([&](size_t column) {
+                row[column] = *from;
                 from += entries;
             });
         }
@@ -132,13 +134,13 @@ void sent_rows::place_codewords(size_t first, size_t blocks)
 void sent_rows::place_pilots(size_t first, size_t symbols)
 {
     const carrier_grid& grid = d_front.grid;
-    const size_t size = d_layout.num_tx * grid.slots;
+    const size_t size = d_layout.num_tx * grid.columns;
     for (size_t i = 0; i < symbols; ++i) {
         const size_t step = first + i - d_layout.training_symbols();
         const float sign = d_layout.pilot(0, step).real();
         const sample* training = grid.training(step);
-        for (const size_t slot : grid.pilots)
-            for (size_t at = slot; at < size; at += grid.slots)
+        for (const size_t column : grid.pilots)
+            for (size_t at = column; at < size; at += grid.columns)
                 d_rows[i * size + at] = sign * training[at];
     }
 }

@@ -21,10 +21,10 @@ public:
     //! The mean of each codeword, under its LLRs.
     void from_llrs(size_t first, size_t blocks, const float* llrs);
 
-    //! (symbols, num_tx, slots)
+    //! (symbols, num_tx, columns)
     const sample* rows() const { return d_rows.data(); }
-    //! For each slot, the share of the power sent that the rows lack because bits are uncertain.
-    const std::vector<float>& doubt() const { return d_doubt; }
+    //! For each column, the share of the power sent that the rows lack because bits are uncertain.
+    const std::vector<float>& uncertainty() const { return d_uncertainty; }
     float point_energy() const { return d_point_energy; }
     //! The mean power of each antenna on a carrier, in data symbols.
     const std::vector<float>& antenna_powers() const { return d_antenna_powers; }
@@ -36,13 +36,13 @@ private:
     void place_pilots(size_t first, size_t symbols);
 
     const front_end& d_front;
-    const waveform& d_layout;
+    const framing& d_layout;
     const std::vector<sample> d_points;
     codeword_encoder d_encoder;
     std::vector<walsh_term> d_terms;
     float d_point_energy = 0;
     std::vector<sample> d_symbols, d_codewords, d_rows;
-    std::vector<float> d_variances, d_doubt, d_antenna_powers;
+    std::vector<float> d_variances, d_uncertainty, d_antenna_powers;
 };
 
 } // namespace gr::stbc::link

@@ -9,8 +9,8 @@ namespace gr::stbc::link
 {
 
 symbol_reader::symbol_reader(const carrier_grid& grid, const packet_samples& samples)
-    : d_grid(grid), d_samples(samples), d_forward(int(grid.slots)), d_times(grid.slots),
-      d_ramp(grid.slots, 1), d_turns(grid.slots, 1)
+    : d_grid(grid), d_samples(samples), d_forward(int(grid.columns)), d_times(grid.columns),
+      d_ramp(grid.columns, 1), d_turns(grid.columns, 1)
 {
     std::iota(d_times.begin(), d_times.end(), 0.0f);
 }
@@ -30,12 +30,12 @@ const sample* symbol_reader::transform(const packet_state& packet, int antenna, 
 void symbol_reader::read(const packet_state& packet, int64_t position, sample* rows,
                          float* guard_powers)
 {
-    for (int r = 0; r < d_samples.antennas(); ++r, rows += d_grid.slots)
+    for (int r = 0; r < d_samples.antennas(); ++r, rows += d_grid.columns)
         if (packet.antennas[r].whitening > 0) {
             guard_powers[r] = d_kernels.arrange(transform(packet, r, position), d_grid.bands, rows);
         } else {
             guard_powers[r] = 0;
-            std::fill_n(rows, d_grid.slots, 0);
+            std::fill_n(rows, d_grid.columns, 0);
         }
 }
 
@@ -55,7 +55,7 @@ void symbol_reader::finish(const packet_state& packet, double cycles, double del
 {
     const sample *turns = ramp(delay), common = phasor(cycles);
     for (int r = 0; r < d_samples.antennas(); ++r)
-        d_kernels.turn(rows + r * d_grid.slots, d_grid.slots, turns,
+        d_kernels.turn(rows + r * d_grid.columns, d_grid.columns, turns,
                        packet.antennas[r].whitening * common);
 }
 

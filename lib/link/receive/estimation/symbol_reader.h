@@ -21,10 +21,11 @@ public:
         return packet.frequency * (packet.origin - double(position));
     }
 
-    //! Writes (num_rx, slots) as the FFT gives them, and each antenna's power beside the carriers.
+    //! Writes (num_rx, columns) as the FFT gives them, and each antenna's power beside the
+    //! carriers.
     void read(const packet_state& packet, int64_t position, sample* rows, float* guard_powers);
 
-    //! The turn of each slot that advances a row by `delay` samples, or by very nearly as much.
+    //! The turn of each column that advances a row by `delay` samples, or by very nearly as much.
     const sample* ramp(double delay);
 
     //! Whitens what read() wrote, turns it by `cycles`, and advances it by `delay` samples.

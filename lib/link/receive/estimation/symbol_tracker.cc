@@ -76,7 +76,7 @@ float symbol_tracker::read(size_t count, const channel_estimate& channel)
                      delay = d_delay.value + double(nominal - window) + d_packet->centre_delay;
         const size_t step = d_symbol - d_layout.training_symbols();
         const pilot_sums sums = d_front.kernels.match_pilots(
-            {size_t(d_layout.num_tx), size_t(d_front.num_rx), grid.slots, rows(d_symbol),
+            {size_t(d_layout.num_tx), size_t(d_front.num_rx), grid.columns, rows(d_symbol),
              grid.training(step), channel.gains.data(), d_front.reader.ramp(delay),
              channel.noise.data(), grid.frequencies.data(), whitening, damage(d_symbol)});
         error += follow_pilots(sums,

@@ -7,15 +7,15 @@
 namespace gr::stbc::link
 {
 
-inline size_t blocks_covering(const waveform& layout, int symbols)
+inline size_t blocks_covering(const framing& layout, int symbols)
 {
     return (symbols + layout.block_length - 1) / layout.block_length;
 }
 
 //! The first symbol of a block, counted from the training's first.
-inline size_t data_symbol(const waveform& layout, size_t block)
+inline size_t data_symbol(const framing& layout, size_t block)
 {
-    return layout.training_symbols() + waveform::header_symbols + block * layout.block_length;
+    return layout.training_symbols() + framing::header_symbols + block * layout.block_length;
 }
 
 /*!
@@ -42,7 +42,7 @@ public:
     //! Returns the pilots' mean squared error from `channel`, once their common phase is taken out.
     float read(size_t count, const channel_estimate& channel);
 
-    //! (num_rx, slots), with the next symbol's after them.
+    //! (num_rx, columns), with the next symbol's after them.
     sample* rows(size_t symbol) { return &d_rows[symbol * d_front.symbol_size()]; }
     row_damage* damage(size_t symbol) { return &d_damage[symbol * d_front.num_rx]; }
 
@@ -58,7 +58,7 @@ private:
     float follow_pilots(const pilot_sums& sums, sample turn);
 
     front_end& d_front;
-    const waveform& d_layout;
+    const framing& d_layout;
     const packet_state* d_packet = nullptr;
     drift_filter d_phase, d_delay;
     size_t d_symbol = 0;

@@ -12,7 +12,7 @@ constexpr size_t stray_modes = 16;
 //! Two measurements of the noise differ by less than this factor, unless something is amiss.
 constexpr float noise_tolerance = 1.5f;
 //! A misfit of this much noise, and of this share of the signal, is a fault and not distortion.
-constexpr float suspect_noise = 3, suspect_share = 0.02f;
+constexpr float misfit_noise = 3, misfit_share = 0.02f;
 //! In deviations of the noise, for an antenna to count as hearing the packet.
 constexpr float heard_deviations = 3;
 //! The share of an antenna's power that repeats is measured to about a third of this.
@@ -49,15 +49,15 @@ void training_fit::project(packet_state& packet)
     const carrier_grid& grid = d_front.grid;
     std::vector<sample>& gains = packet.channel.gains;
     const sample* centring = d_front.reader.ramp(packet.centre_delay);
-    for (size_t first = 0; first < gains.size(); first += grid.slots)
-        d_front.kernels.turn(&gains[first], grid.slots, centring, 1);
+    for (size_t first = 0; first < gains.size(); first += grid.columns)
+        d_front.kernels.turn(&gains[first], grid.columns, centring, 1);
     d_coefficients.resize(gains.size());
     d_fits.assign(d_front.num_rx, {});
     const float each = 1 / float(samples_of_a_mode());
     for (size_t first = 0; first < gains.size(); first += stride) {
-        d_front.kernels.weigh_rows(&gains[first], modes, packet.modes->by_slot[0], stride,
+        d_front.kernels.weigh_rows(&gains[first], modes, packet.modes->by_column[0], stride,
                                    &d_coefficients[first]);
-        antenna_fit& fit = d_fits[first / grid.slots % d_front.num_rx];
+        antenna_fit& fit = d_fits[first / grid.columns % d_front.num_rx];
         for (size_t m = 0; m < modes; ++m)
             fit.energies[m] += each * power_of(d_coefficients[first + m]);
     }
@@ -87,9 +87,9 @@ void training_fit::judge(int r, float mirror_noise, packet_state& packet)
     const bool has_preamble = repeating > trained / 2 - share_tolerance;
     packet.heard[r] =
         has_preamble && fit.energy > heard_deviations * variance * std::sqrt(float(inside) / count);
-    packet.suspect |=
+    packet.has_misfit |=
         !has_preamble || trained < repeating / 2 - share_tolerance ||
-        (fit.noise > suspect_noise && fit.noise * antenna.noise > suspect_share * antenna.power);
+        (fit.noise > misfit_noise && fit.noise * antenna.noise > misfit_share * antenna.power);
 }
 
 // Paths too faint for the delay profile to show still stand out in the modes that they reach.
@@ -123,10 +123,10 @@ void training_fit::filter(int r, packet_state& packet)
         gains[m] = wiener * rewhitening;
         kept = wiener > least_gain ? m + 1 : kept;
     }
-    const size_t slots = d_front.grid.slots;
+    const size_t columns = d_front.grid.columns;
     for (int t = 0; t < d_layout.num_tx; ++t)
-        for (size_t band = 0; band < slots; band += stride) {
-            const size_t first = t * d_front.symbol_size() + r * slots + band;
+        for (size_t band = 0; band < columns; band += stride) {
+            const size_t first = t * d_front.symbol_size() + r * columns + band;
             for (size_t m = 0; m < kept; ++m)
                 d_coefficients[first + m] *= gains[m];
             d_front.kernels.weigh_rows(&d_coefficients[first], kept, packet.modes->by_mode[0],

@@ -39,8 +39,8 @@ private:
     size_t samples_of_a_mode() const { return d_layout.num_tx * d_front.grid.bands; }
 
     front_end& d_front;
-    const waveform& d_layout;
-    std::vector<sample> d_coefficients; //!< laid out as the gains, with modes for slots
+    const framing& d_layout;
+    std::vector<sample> d_coefficients; //!< laid out as the gains, with modes for columns
     std::vector<antenna_fit> d_fits;
 };
 

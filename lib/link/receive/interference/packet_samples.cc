@@ -27,7 +27,7 @@ float median_of(std::vector<float>& values)
 
 } // namespace
 
-packet_samples::packet_samples(const waveform& layout, const sample_history& history,
+packet_samples::packet_samples(const framing& layout, const sample_history& history,
                                const tone_monitor& monitor)
     : d_layout(layout), d_history(history), d_monitor(monitor), d_antennas(history.antennas())
 {

@@ -19,7 +19,7 @@ public:
     //! How much earlier than the first sample wanted it may read.
     static constexpr int64_t context = 64 * tone_canceller::cell;
 
-    packet_samples(const waveform& layout, const sample_history& history,
+    packet_samples(const framing& layout, const sample_history& history,
                    const tone_monitor& monitor);
 
     //! From an FFT size before the preamble, up to `end`. Valid until the history changes.
@@ -56,7 +56,7 @@ private:
     std::vector<gain_step> gain_steps(const antenna_samples& antenna);
     void level_gain(antenna_samples& antenna);
 
-    const waveform& d_layout;
+    const framing& d_layout;
     const sample_history& d_history;
     const tone_monitor& d_monitor;
     const receive_kernels& d_kernels = active_receive_kernels();

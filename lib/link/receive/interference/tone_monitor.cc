@@ -33,7 +33,7 @@ constexpr float narrow_fall = 0.25f;
 
 } // namespace
 
-tone_monitor::tone_monitor(const waveform& layout, const sample_history& history)
+tone_monitor::tone_monitor(const framing& layout, const sample_history& history)
     : frame(frame_ffts * layout.fft_size), interval(frames_apart * frame), d_history(history),
       d_forward(int(frame)), d_antennas(history.antennas()), d_spectrum(frame)
 {

@@ -23,7 +23,7 @@ class tone_monitor
 public:
     static constexpr size_t notch_block = 64;
 
-    tone_monitor(const waveform& layout, const sample_history& history);
+    tone_monitor(const framing& layout, const sample_history& history);
 
     //! The samples in a periodogram, and from one to the next while all is well.
     const int64_t frame, interval;

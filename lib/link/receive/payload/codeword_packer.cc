@@ -12,8 +12,8 @@ constexpr float uncancelled_share = 0.15f;
 template <class Value>
 void codeword_packer::scatter(sample* to, size_t stride, Value value) const
 {
-    d_front.grid.each_data_slot([&](size_t slot) {
-        *to = value(slot);
+    d_front.grid.each_data_column([&](size_t column) {
+        *to = value(column);
         to += stride;
     });
 }
@@ -30,9 +30,10 @@ void codeword_packer::hold(const channel_estimate& channel, size_t blocks)
     resize(blocks);
     const size_t links = d_layout.num_tx * d_front.num_rx, size = d_layout.data.size() * links;
     for (size_t link = 0; blocks && link < links; ++link)
-        scatter(
-            &d_channels[link], links,
-            [row = &channel.gains[link * d_front.grid.slots]](size_t slot) { return row[slot]; });
+        scatter(&d_channels[link], links,
+                [row = &channel.gains[link * d_front.grid.columns]](size_t column) {
+                    return row[column];
+                });
     for (size_t block = 1; block < blocks; ++block)
         copy_values(d_channels.data(), size, &d_channels[block * size]);
 }
@@ -41,7 +42,7 @@ void codeword_packer::pack(const sample* rows, size_t blocks)
 {
     const size_t record = d_layout.block_length * d_front.num_rx;
     for (size_t block = 0; block < blocks; ++block)
-        d_front.kernels.interleave_rows(rows + block * record * d_front.grid.slots, record,
+        d_front.kernels.interleave_rows(rows + block * record * d_front.grid.columns, record,
                                         d_front.grid.bands,
                                         &d_samples[block * record * d_layout.data.size()]);
 }
@@ -73,9 +74,9 @@ void codeword_packer::pack_weighted(const sample* rows, const row_damage* damage
 {
     constexpr float least_noise = 1e-12f; // for a block that is blanked whole
     const size_t num_rx = d_front.num_rx, length = d_layout.block_length,
-                 slots = d_front.grid.slots, links = d_layout.num_tx * num_rx;
+                 columns = d_front.grid.columns, links = d_layout.num_tx * num_rx;
     resize(blocks);
-    d_whitening.resize(slots);
+    d_whitening.resize(columns);
     float* whitening = d_whitening.data();
     for (size_t block = 0; block < blocks; ++block)
         for (size_t r = 0; r < num_rx; ++r) {
@@ -83,25 +84,26 @@ void codeword_packer::pack_weighted(const sample* rows, const row_damage* damage
             weigh_rows(damage + first, channel.mean_signal[r], channel.mean_noise[r]);
             const float interference = d_rows.gain_variance * (predicted ? uncancelled_share : 1),
                         usual = d_rows.usual_noise, more = d_rows.more_noise + least_noise;
-            const float *noise = &channel.noise[r * slots], *signal = &channel.signal[r * slots];
-            for (size_t slot = 0; slot < slots; ++slot)
-                whitening[slot] =
-                    1 / std::sqrt(usual * noise[slot] + more + interference * signal[slot]);
+            const float *noise = &channel.noise[r * columns],
+                        *signal = &channel.signal[r * columns];
+            for (size_t column = 0; column < columns; ++column)
+                whitening[column] =
+                    1 / std::sqrt(usual * noise[column] + more + interference * signal[column]);
 
             for (size_t time = 0; time < length; ++time) {
-                const size_t at = (first + time * num_rx) * slots;
+                const size_t at = (first + time * num_rx) * columns;
                 sample* to = &d_samples[(count * length + time) * num_rx + r];
                 const float scale = d_rows.scales[time], lack = d_rows.gain - d_rows.gains[time];
                 // A symbol's own prediction cancels over the rows, so no LLR confirms itself.
-                scatter(to, length * num_rx, [&](size_t slot) {
-                    const sample value = scale * rows[at + slot];
-                    return whitening[slot] *
-                           (predicted ? value + lack * predicted[at + slot] : value);
+                scatter(to, length * num_rx, [&](size_t column) {
+                    const sample value = scale * rows[at + column];
+                    return whitening[column] *
+                           (predicted ? value + lack * predicted[at + column] : value);
                 });
             }
             for (size_t link = r; link < links; link += num_rx)
-                scatter(&d_channels[count * links + link], links, [&](size_t slot) {
-                    return d_rows.gain * whitening[slot] * channel.gains[link * slots + slot];
+                scatter(&d_channels[count * links + link], links, [&](size_t column) {
+                    return d_rows.gain * whitening[column] * channel.gains[link * columns + column];
                 });
         }
 }

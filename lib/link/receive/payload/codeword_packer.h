@@ -37,12 +37,12 @@ private:
 
     void resize(size_t blocks);
     void weigh_rows(const row_damage* damage, float signal, float noise);
-    //! Takes value(slot) to every `stride`-th place.
+    //! Takes value(column) to every `stride`-th place.
     template <class Value>
     void scatter(sample* to, size_t stride, Value value) const;
 
     const front_end& d_front;
-    const waveform& d_layout;
+    const framing& d_layout;
     row_weights d_rows;
     std::vector<float> d_whitening;
     std::vector<sample> d_samples, d_channels;

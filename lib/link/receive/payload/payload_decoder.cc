@@ -129,8 +129,8 @@ bool payload_decoder::rescue(const packet_state& packet)
 {
     if (d_held && refine(packet, calm_doppler))
         return true;
-    // A filter that is faster than the air lets in noise, on which doubtful decisions lose lock.
-    // Those of a dense constellation are more doubtful, so it begins with the slower.
+    // A filter that is faster than the air lets in noise, on which uncertain decisions lose lock.
+    // Those of a dense constellation are more uncertain, so it begins with the slower.
     const bool dense = d_layout.bits_per_symbol > 2;
     for (const double doppler : {dense ? slow_doppler : design_doppler,
                                  dense ? design_doppler : slow_doppler, fast_doppler}) {
@@ -179,7 +179,7 @@ bool payload_decoder::find_radio_faults(corrections& wanted)
     // The preamble and the training are not circular, and a few thousand samples are enough.
     constexpr int64_t most = 1 << 15, granule = receive_kernels::granule;
     const int64_t first =
-        packet.start + d_layout.head_length() - waveform::header_symbols * d_layout.symbol_length();
+        packet.start + d_layout.head_length() - framing::header_symbols * d_layout.symbol_length();
     const size_t count = std::min(d_arrived->end - first, most) / granule * granule;
     bool found = wanted.level_gain = d_front.samples.has_gain_steps();
     for (int r = 0; r < d_front.num_rx; ++r)

@@ -42,7 +42,7 @@ private:
     bool retry(const corrections& wanted);
 
     front_end& d_front;
-    const waveform& d_layout;
+    const framing& d_layout;
     const std::function<bool()> d_interrupted;
     acquisition d_acquisition;
     payload_detector d_detector;

@@ -6,7 +6,7 @@ namespace gr::stbc::link
 namespace
 {
 //! The channel moves by 7% over as many symbols at the Doppler that tracking is made for.
-constexpr int stretch_symbols = 4;
+constexpr int segment_symbols = 4;
 //! The pilots' error in still air, with that of the channel estimate, over the noise.
 constexpr float calm_error = 1.5f, calm_deviations = 4;
 //! An error this far below the power between neighbouring points does no harm.
@@ -23,7 +23,7 @@ double next_doppler(double measured)
 payload_detector::payload_detector(front_end& front, const packet_format& format,
                                    const std::function<bool()>& interrupted)
     : d_front(front), d_layout(front.layout), d_code(format.space_time_code),
-      d_interrupted(interrupted), d_stretch_blocks(blocks_covering(d_layout, stretch_symbols)),
+      d_interrupted(interrupted), d_segment_blocks(blocks_covering(d_layout, segment_symbols)),
       d_symbols(front), d_sent(front, format), d_tracker(front, d_symbols, d_sent), d_packer(front),
       d_header(d_layout), d_detector(*d_code, format.points, front.num_rx, output_kind::soft)
 {
@@ -67,14 +67,14 @@ bool payload_detector::hold(const packet_state& packet, size_t blocks)
     const size_t batch = blocks_covering(d_layout, symbol_tracker::hindsight),
                  length = d_layout.block_length;
     begin(packet, blocks);
-    d_symbols.read(waveform::header_symbols, packet.channel);
+    d_symbols.read(framing::header_symbols, packet.channel);
     for (size_t block = 0; block < blocks; block += batch) {
         const size_t count = std::min(batch, blocks - block);
         if (!is_calm(packet, d_symbols.read(count * length, packet.channel), count * length) ||
             d_interrupted())
             return false;
         // In pieces that stay in the first-level cache.
-        const size_t piece = std::min(count, 2 * d_stretch_blocks);
+        const size_t piece = std::min(count, 2 * d_segment_blocks);
         if (block == 0)
             d_packer.hold(packet.channel, piece);
         for (size_t done = 0; done < count; done += piece) {
@@ -87,11 +87,11 @@ bool payload_detector::hold(const packet_state& packet, size_t blocks)
 }
 
 template <class Visit>
-void payload_detector::each_stretch(Visit visit) const
+void payload_detector::each_segment(Visit visit) const
 {
-    for (size_t block = 0; block < d_blocks && !d_interrupted(); block += d_stretch_blocks) {
-        const size_t count = std::min(d_stretch_blocks, d_blocks - block);
-        visit(block, count, stretch{data_symbol(d_layout, block), count * d_layout.block_length});
+    for (size_t block = 0; block < d_blocks && !d_interrupted(); block += d_segment_blocks) {
+        const size_t count = std::min(d_segment_blocks, d_blocks - block);
+        visit(block, count, segment{data_symbol(d_layout, block), count * d_layout.block_length});
     }
 }
 
@@ -100,16 +100,16 @@ void payload_detector::learn_head(const packet_state& packet, double doppler, bo
     const size_t beams = d_layout.beams;
     if (!d_tracked)
         d_symbols.read_training();
-    d_tracker.begin(packet, doppler, head_stretches + d_blocks / d_stretch_blocks + 1, d_tracked);
+    d_tracker.begin(packet, doppler, head_segments + d_blocks / d_segment_blocks + 1, d_tracked);
     d_tracked = true;
     for (const size_t first : {size_t(0), beams}) {
         d_tracker.advance({first, beams});
         d_sent.from_training(first, beams);
         d_tracker.learn(false);
     }
-    d_tracker.advance({2 * beams, waveform::header_symbols});
+    d_tracker.advance({2 * beams, framing::header_symbols});
     if (reads)
-        d_symbols.read(waveform::header_symbols, d_tracker.channel());
+        d_symbols.read(framing::header_symbols, d_tracker.channel());
     if (packet.header.status == header::sound) {
         d_sent.from_header(d_header.encode(packet.header.bytes));
         d_tracker.learn(false);
@@ -125,7 +125,7 @@ void payload_detector::track(const packet_state& packet, size_t blocks, double d
 
 void payload_detector::track_data()
 {
-    each_stretch([&](size_t block, size_t count, stretch symbols) {
+    each_segment([&](size_t block, size_t count, segment symbols) {
         d_tracker.advance(symbols);
         d_symbols.read(symbols.count, d_tracker.channel());
         d_packer.pack_weighted(d_symbols.rows(symbols.first), d_symbols.damage(symbols.first),
@@ -153,8 +153,8 @@ void payload_detector::cross_validate(const packet_state& packet, size_t blocks)
             doppler = smooth_without(fold, packet, doppler);
         size_t bit = 0;
         for (size_t block = 0; block < blocks; ++block)
-            d_front.grid.each_data_slot([&](size_t slot) {
-                if (fold.holds(head_stretches + block / d_stretch_blocks, slot))
+            d_front.grid.each_data_column([&](size_t column) {
+                if (fold.holds(head_segments + block / d_segment_blocks, column))
                     std::copy_n(&d_llrs[bit], codeword_bits, &d_held_out_llrs[bit]);
                 bit += codeword_bits;
             });
@@ -168,14 +168,14 @@ double payload_detector::smooth_without(carrier_fold fold, const packet_state& p
 {
     learn_head(packet, doppler, false);
     d_tracker.hold_out(fold);
-    each_stretch([&](size_t block, size_t count, stretch symbols) {
+    each_segment([&](size_t block, size_t count, segment symbols) {
         d_tracker.advance(symbols);
         d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_layout.bits_per_block()]);
         d_tracker.learn(false);
     });
     const double measured = d_tracker.smooth();
-    each_stretch([&](size_t block, size_t count, stretch symbols) {
-        d_tracker.recall(head_stretches + block / d_stretch_blocks);
+    each_segment([&](size_t block, size_t count, segment symbols) {
+        d_tracker.recall(head_segments + block / d_segment_blocks);
         d_packer.pack_weighted(d_symbols.rows(symbols.first), d_symbols.damage(symbols.first),
                                count, d_tracker.channel(), nullptr);
         detect(block, count);
@@ -198,7 +198,7 @@ double payload_detector::refine(const packet_state& packet, const uint8_t* slots
                          slots + block * d_layout.bits_per_block());
     };
     learn_head(packet, doppler, false);
-    each_stretch([&](size_t block, size_t count, stretch symbols) {
+    each_segment([&](size_t block, size_t count, segment symbols) {
         d_tracker.advance(symbols);
         assume_bits(block, count);
         d_tracker.learn(true);
@@ -206,8 +206,8 @@ double payload_detector::refine(const packet_state& packet, const uint8_t* slots
     if (d_interrupted())
         return doppler;
     const double measured = d_tracker.smooth();
-    each_stretch([&](size_t block, size_t count, stretch symbols) {
-        d_tracker.recall(head_stretches + block / d_stretch_blocks);
+    each_segment([&](size_t block, size_t count, segment symbols) {
+        d_tracker.recall(head_segments + block / d_segment_blocks);
         const row_damage* damage = d_symbols.damage(symbols.first);
         const bool cancels = std::any_of(damage, damage + symbols.count * d_front.num_rx,
                                          [](const row_damage& row) { return row.any(); });

@@ -48,7 +48,7 @@ public:
     const std::vector<sample>& symbols() const { return d_estimates; }
 
 private:
-    static constexpr size_t head_stretches = 3; //!< the training's halves, and the header
+    static constexpr size_t head_segments = 3; //!< the training's halves, and the header
 
     void begin(const packet_state& packet, size_t blocks);
     bool is_calm(const packet_state& packet, float pilot_error, size_t symbols) const;
@@ -56,15 +56,15 @@ private:
     void track_data();
     double smooth_without(carrier_fold fold, const packet_state& packet, double doppler);
     void detect(size_t first_block, size_t blocks);
-    //! Calls visit(first block, blocks, stretch) for each stretch of the data.
+    //! Calls visit(first block, blocks, segment) for each segment of the data.
     template <class Visit>
-    void each_stretch(Visit visit) const;
+    void each_segment(Visit visit) const;
 
     const front_end& d_front;
-    const waveform& d_layout;
+    const framing& d_layout;
     const code::sptr d_code;
     const std::function<bool()> d_interrupted;
-    const size_t d_stretch_blocks;
+    const size_t d_segment_blocks;
     symbol_tracker d_symbols;
     sent_rows d_sent;
     channel_tracker d_tracker;

@@ -63,7 +63,7 @@ bool acquisition::retrain(packet_state& packet)
     const auto [first, last] = d_profile.extent();
     packet.centre_delay = (first + last) / 2;
     packet.delay_spread = last - first;
-    packet.suspect = d_profile.overflows_prefix();
+    packet.has_misfit = d_profile.overflows_prefix();
     return d_fit.smooth(packet, d_mirror_noise);
 }
 
@@ -100,7 +100,7 @@ bool acquisition::read_training(packet_state& packet)
 // Mirrored symbols' sums hold the channel, and their differences only noise.
 void acquisition::least_squares(packet_state& packet, double turn)
 {
-    const size_t slots = d_front.grid.slots, size = d_front.symbol_size();
+    const size_t columns = d_front.grid.columns, size = d_front.symbol_size();
     const float scale = d_fit.gain_variance();
     d_mirror_noise.assign(d_front.num_rx, 0);
     for (int step = 0; step < d_layout.beams; ++step) {
@@ -113,16 +113,16 @@ void acquisition::least_squares(packet_state& packet, double turn)
             late[i] = a - b;
         }
         for (int r = 0; r < d_front.num_rx; ++r)
-            d_mirror_noise[r] += energy_of(late + r * slots, slots) /
+            d_mirror_noise[r] += energy_of(late + r * columns, columns) /
                                  float(d_layout.training_symbols() * d_front.grid.carriers);
     }
     packet.channel.gains.resize(d_layout.num_tx * size);
     for (int t = 0; t < d_layout.num_tx; ++t)
         for (int r = 0; r < d_front.num_rx; ++r)
             d_front.kernels.correlate(
-                {d_front.grid.training(0) + t * slots, ptrdiff_t(d_layout.num_tx * slots)},
-                {&d_training[r * slots], ptrdiff_t(size)}, d_layout.beams, slots,
-                &packet.channel.gains[t * size + r * slots]);
+                {d_front.grid.training(0) + t * columns, ptrdiff_t(d_layout.num_tx * columns)},
+                {&d_training[r * columns], ptrdiff_t(size)}, d_layout.beams, columns,
+                &packet.channel.gains[t * size + r * columns]);
 }
 
 } // namespace gr::stbc::link

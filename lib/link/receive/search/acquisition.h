@@ -30,11 +30,11 @@ private:
     double mirror_error(int64_t start, packet_state& packet);
 
     front_end& d_front;
-    const waveform& d_layout;
+    const framing& d_layout;
     integer_offset_estimator d_offset;
     delay_profile d_profile;
     training_fit d_fit;
-    std::vector<sample> d_training; //!< (training symbols, num_rx, slots)
+    std::vector<sample> d_training; //!< (training symbols, num_rx, columns)
     std::vector<float> d_mirror_noise;
 };
 

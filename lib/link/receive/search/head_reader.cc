@@ -18,20 +18,20 @@ double quality(const packet_state& packet)
 }
 
 //! Whether every antenna that found a preamble alone has this packet, to the detector's precision.
-bool explains(const packet_state& packet, const candidate& candidate, const waveform& layout)
+bool explains(const packet_state& packet, const candidate& candidate, const framing& layout)
 {
     for (size_t r = 0; r < packet.antennas.size(); ++r)
         if (const auto own = candidate.by_antenna[r])
             if (!packet.heard[r] || 4 * std::abs(*own - packet.arrival) > 3 * layout.fft_size)
                 return false;
-    return !packet.suspect;
+    return !packet.has_misfit;
 }
 
 } // namespace
 
 head_reader::head_reader(front_end& front)
     : d_front(front), d_layout(front.layout), d_acquisition(front), d_tracker(front),
-      d_coder(d_layout), d_gains(front.grid.slots)
+      d_coder(d_layout), d_gains(front.grid.columns)
 {
 }
 
@@ -45,7 +45,7 @@ bool head_reader::read(const candidate& candidate, packet_state& packet)
     const packet_state* together = acquired && is_readable(packet) ? &packet : nullptr;
     const bool in_order =
         d_front.num_rx == 1 ? acquired : together && explains(packet, candidate, d_layout);
-    if (in_order || !candidate.distinct || !survey(candidate, together))
+    if (in_order || !candidate.distinct || !read_antennas_apart(candidate, together))
         return acquired;
     std::swap(packet, d_trial);
     d_front.learnt.swapped = packet.corrected.swapped;
@@ -60,7 +60,7 @@ bool head_reader::read_untouched(int64_t position, packet_state& packet, bool ac
     d_trial.corrected = packet.corrected;
     d_trial.corrected.keeps_interference = true;
     d_trial.slipped.reset();
-    if (readable && !packet.suspect) {
+    if (readable && !packet.has_misfit) {
         d_front.samples.load(position, end_of(position), d_trial.corrected);
         d_acquisition.measure_noise(packet.start, d_trial);
         if (std::equal(packet.antennas.begin(), packet.antennas.end(), d_trial.antennas.begin(),
@@ -93,25 +93,25 @@ void head_reader::read_header(packet_state& packet)
 {
     const carrier_grid& grid = d_front.grid;
     const size_t first = d_layout.training_symbols();
-    d_tracker.begin(packet, first + waveform::header_symbols);
-    d_tracker.read(waveform::header_symbols, packet.channel);
+    d_tracker.begin(packet, first + framing::header_symbols);
+    d_tracker.read(framing::header_symbols, packet.channel);
     d_llrs.resize(d_coder.slots());
     float* llr = d_llrs.data();
-    for (size_t step = 0; step < waveform::header_symbols; ++step) {
-        d_sums.assign(grid.slots, 0);
+    for (size_t step = 0; step < framing::header_symbols; ++step) {
+        d_sums.assign(grid.columns, 0);
         for (int r = 0; r < d_front.num_rx; ++r) {
             d_front.kernels.sum_products(
-                {grid.training(step), ptrdiff_t(grid.slots)},
-                {&packet.channel.gains[r * grid.slots], ptrdiff_t(d_front.symbol_size())},
-                d_layout.num_tx, grid.slots, d_gains.data());
+                {grid.training(step), ptrdiff_t(grid.columns)},
+                {&packet.channel.gains[r * grid.columns], ptrdiff_t(d_front.symbol_size())},
+                d_layout.num_tx, grid.columns, d_gains.data());
             const row_damage damage = d_tracker.damage(first + step)[r];
-            const sample* row = d_tracker.rows(first + step) + r * grid.slots;
+            const sample* row = d_tracker.rows(first + step) + r * grid.columns;
             const float weight = damage.kept / (1 + damage.noise);
-            for (size_t slot = 0; slot < grid.slots; ++slot)
-                d_sums[slot] += weight * row[slot] * std::conj(d_gains[slot]);
+            for (size_t column = 0; column < grid.columns; ++column)
+                d_sums[column] += weight * row[column] * std::conj(d_gains[column]);
         }
-        grid.each_data_slot([&](size_t slot) {
-            const sample value = d_sums[slot] * grid.chirp[slot];
+        grid.each_data_column([&](size_t column) {
+            const sample value = d_sums[column] * grid.chirp[column];
             *llr++ = value.real();
             *llr++ = value.imag();
         });
@@ -130,7 +130,7 @@ std::optional<head_reader::finding> head_reader::acquire_alone(int antenna, int6
     }
     const double centre = double(d_trial.start) + d_trial.centre_delay;
     return finding{
-        antenna,           d_trial.corrected.swapped[antenna], d_trial.suspect,
+        antenna,           d_trial.corrected.swapped[antenna], d_trial.has_misfit,
         d_trial.arrival,   centre - d_trial.delay_spread / 2,  centre + d_trial.delay_spread / 2,
         d_trial.frequency, d_trial.antennas[antenna].snr};
 }
@@ -146,7 +146,7 @@ bool head_reader::is_credible(const finding& alone, const packet_state& together
 
 // `together` is the reading by all antennas, if its header is sound. True if it leaves a better one
 // in d_trial.
-bool head_reader::survey(const candidate& candidate, const packet_state* together)
+bool head_reader::read_antennas_apart(const candidate& candidate, const packet_state* together)
 {
     corrections wanted = d_front.learnt;
     std::vector<finding> findings;
@@ -175,7 +175,8 @@ bool head_reader::survey(const candidate& candidate, const packet_state* togethe
         wanted.excluded[other.antenna] =
             both > allowed + 1 && 4 * std::abs(other.arrival - best.arrival) > d_layout.cp_len;
         // Interference also makes antennas disagree, but it leaves no two clean readings.
-        slipped[other.antenna] = wanted.excluded[other.antenna] && !best.suspect && !other.suspect;
+        slipped[other.antenna] =
+            wanted.excluded[other.antenna] && !best.has_misfit && !other.has_misfit;
     }
     for (int r = 0; r < d_front.num_rx; ++r)
         if (lost[r] && std::abs(*candidate.by_antenna[r] - position) > d_layout.fft_size)

@@ -29,7 +29,7 @@ public:
 private:
     struct finding {
         int antenna;
-        bool swapped, suspect;
+        bool swapped, has_misfit;
         int64_t arrival;
         double first_path, last_path, frequency, snr;
     };
@@ -40,10 +40,10 @@ private:
     bool read_at(int64_t position, packet_state& packet);
     std::optional<finding> acquire_alone(int antenna, int64_t position);
     bool is_credible(const finding& alone, const packet_state& together) const;
-    bool survey(const candidate& candidate, const packet_state* together);
+    bool read_antennas_apart(const candidate& candidate, const packet_state* together);
 
     front_end& d_front;
-    const waveform& d_layout;
+    const framing& d_layout;
     acquisition d_acquisition;
     symbol_tracker d_tracker;
     header_coder d_coder;

@@ -39,7 +39,7 @@ private:
     scored_shift best_shift(Score score) const;
 
     front_end& d_front;
-    const waveform& d_layout;
+    const framing& d_layout;
     const int d_widest;                     //!< shift, in bins
     std::vector<sample> d_neighbour_ratios; //!< of each tone's two values
     //! For each tone and part, the training's value over the preamble's, as the windows see them.

@@ -16,13 +16,13 @@ constexpr double clock_margin = 1e-4;
 constexpr int64_t never = std::numeric_limits<int64_t>::max();
 } // namespace
 
-burst_receiver::burst_receiver(const waveform& layout, int num_rx)
+packet_search::packet_search(const framing& layout, int num_rx)
     : d_layout(layout), d_front(layout, num_rx), d_detector(layout, d_front.history, d_front.tones),
       d_head(d_front)
 {
 }
 
-int64_t burst_receiver::horizon() const
+int64_t packet_search::horizon() const
 {
     int64_t first = d_detector.position() - frames_again * d_front.tones.frame -
                     preamble_detector::delay_cells * d_layout.fft_size / 4;
@@ -33,19 +33,19 @@ int64_t burst_receiver::horizon() const
     return first;
 }
 
-size_t burst_receiver::awaited() const
+size_t packet_search::awaited() const
 {
     return std::count_if(d_waiting.begin(), d_waiting.end(), [](const arrived_packet& waiting) {
         return waiting.packet.header.status == header::sound;
     });
 }
 
-void burst_receiver::append(const sample* const* in, size_t count)
+void packet_search::append(const sample* const* in, size_t count)
 {
     d_front.history.append(in, count, horizon() - d_front.look_back());
 }
 
-burst_receiver::event burst_receiver::next()
+packet_search::event packet_search::next()
 {
     for (;;) {
         const auto first = std::min_element(d_waiting.begin(), d_waiting.end(),
@@ -82,7 +82,7 @@ burst_receiver::event burst_receiver::next()
 }
 
 // A strong tone hides preambles, and so gives no candidate that would prompt a look for it.
-bool burst_receiver::has_unexplained_power() const
+bool packet_search::has_unexplained_power() const
 {
     return d_waiting.empty() && d_candidates.empty() &&
            d_detector.loud_samples() >= d_front.tones.frame &&
@@ -90,7 +90,7 @@ bool burst_receiver::has_unexplained_power() const
 }
 
 // True if it found a new one, and so has sent the search back.
-bool burst_receiver::look_for_tones(int64_t end)
+bool packet_search::look_for_tones(int64_t end)
 {
     d_last_frame = end;
     d_next_frame = end + d_front.tones.interval;
@@ -107,7 +107,7 @@ bool burst_receiver::look_for_tones(int64_t end)
     return true;
 }
 
-bool burst_receiver::try_candidate(candidate candidate, int64_t now)
+bool packet_search::try_candidate(candidate candidate, int64_t now)
 {
     if (is_settled(candidate.position))
         return false;
@@ -141,12 +141,12 @@ bool burst_receiver::try_candidate(candidate candidate, int64_t now)
     return true;
 }
 
-int64_t burst_receiver::data_start(const packet_state& packet) const
+int64_t packet_search::data_start(const packet_state& packet) const
 {
     return packet.start + d_layout.head_length();
 }
 
-void burst_receiver::await_payload(size_t bytes)
+void packet_search::await_payload(size_t bytes)
 {
     const size_t blocks = d_layout.blocks(bytes);
     const int64_t length = int64_t(blocks) * d_layout.block_length * d_layout.symbol_length();
@@ -157,7 +157,7 @@ void burst_receiver::await_payload(size_t bytes)
     d_waiting.push_back({d_newest, bytes, blocks, end});
 }
 
-void burst_receiver::cut_short(arrived_packet& old) const
+void packet_search::cut_short(arrived_packet& old) const
 {
     old.end = std::clamp(d_newest.start, data_start(old.packet), old.end);
     old.blocks =

@@ -22,10 +22,10 @@ struct arrived_packet {
  * The search for preambles never pauses, so a packet that lost samples cannot hide the next. Events
  * are taken in the order of the last sample they need, so the cutting of the input changes nothing.
  */
-class burst_receiver
+class packet_search
 {
 public:
-    burst_receiver(const waveform& layout, int num_rx);
+    packet_search(const framing& layout, int num_rx);
 
     //! From now on a packet whose header is damaged is taken to hold so many bytes.
     void assume_length(size_t bytes) { d_assumed_bytes = bytes; }
@@ -58,7 +58,7 @@ private:
     void cut_short(arrived_packet& old) const;
     int64_t data_start(const packet_state& packet) const;
 
-    const waveform& d_layout;
+    const framing& d_layout;
     front_end d_front;
     preamble_detector d_detector;
     head_reader d_head;

@@ -21,7 +21,7 @@ int64_t candidate::latest() const
     return last;
 }
 
-preamble_detector::preamble_detector(const waveform& layout, const sample_history& history,
+preamble_detector::preamble_detector(const framing& layout, const sample_history& history,
                                      tone_monitor& monitor)
     : d_history(history), d_monitor(monitor), d_cell(layout.fft_size / 4),
       d_threshold(false_alarm_exponent * 2 * repetition_track::summed_cells / float(d_cell - 1)),

@@ -36,7 +36,7 @@ public:
     //! From a preamble's start to the end of the chunk that reports it, at most.
     static constexpr int delay_cells = 4 * chunk_cells;
 
-    preamble_detector(const waveform& layout, const sample_history& history, tone_monitor& monitor);
+    preamble_detector(const framing& layout, const sample_history& history, tone_monitor& monitor);
 
     //! Where the next chunk begins and ends.
     int64_t position() const { return d_next * d_cell; }
@@ -56,7 +56,7 @@ public:
 private:
     static constexpr int lag_cells = 2;
     static constexpr int part_cells = repetition_track::part_cells;
-    static_assert(part_cells == waveform::preamble_halves * lag_cells);
+    static_assert(part_cells == framing::preamble_halves * lag_cells);
     //! Half a preamble makes a lesser peak, which the true one must outlast.
     static constexpr int peak_cells = part_cells + 2;
 
