@@ -3,7 +3,7 @@
 #include "runner.h"
 
 #include "kernels/transmit/kernels.h"
-#include "link/waveform/bit_coder.h"
+#include "fec/convolutional_code.h"
 
 using namespace gr::stbc;
 

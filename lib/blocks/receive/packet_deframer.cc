@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/stbc/packet_stages.h>
 
-#include "link/waveform/packet_bits.h"
+#include "link/waveform/payload_coder.h"
 #include "blocks/packet_tags.h"
 #include "blocks/ports.h"
 

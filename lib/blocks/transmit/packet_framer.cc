@@ -4,7 +4,7 @@
 #include "blocks/packet_tags.h"
 #include "blocks/ports.h"
 #include "link/waveform/mapping.h"
-#include "link/waveform/packet_bits.h"
+#include "link/waveform/payload_coder.h"
 #include "packet_queue.h"
 
 namespace gr::stbc

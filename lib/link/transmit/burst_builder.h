@@ -4,7 +4,7 @@
 #include <gnuradio/fft/fft.h>
 
 #include "kernels/transmit/kernels.h"
-#include "link/waveform/packet_bits.h"
+#include "link/waveform/payload_coder.h"
 
 namespace gr::stbc::link
 {

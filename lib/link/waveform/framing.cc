@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing.h"
 
-#include "bit_coder.h"
+#include "fec/convolutional_code.h"
 #include "detection/constellation_shape.h"
 #include "support/require.h"
 

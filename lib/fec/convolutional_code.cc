@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bit_coder.h"
+#include "convolutional_code.h"
 
 #include <algorithm>
 #include <array>

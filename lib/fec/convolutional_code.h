@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "interleaver.h"
+#include "link/waveform/interleaver.h"
 #include "kernels/fec/kernels.h"
 
 namespace gr::stbc::link

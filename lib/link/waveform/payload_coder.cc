@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet_bits.h"
+#include "payload_coder.h"
 
 #include "checksums.h"
 

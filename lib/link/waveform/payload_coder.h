@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "bit_coder.h"
+#include "fec/convolutional_code.h"
 #include "framing.h"
 
 #include <optional>
