@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstring>
 
-namespace gr::stbc::link
+namespace gr::stbc
 {
 namespace
 {
@@ -97,12 +97,13 @@ private:
 
 } // namespace
 
-void bit_coder::convolve(const uint8_t* message, size_t bits)
+void convolutional_code::encode(const uint8_t* message, size_t bits, size_t size,
+                                std::vector<uint8_t>& word)
 {
     static constexpr auto from_this = coded_bytes(false), from_last = coded_bytes(true);
     const size_t bytes = (bits + 7) / 8;
-    d_coded.resize((bytes + 1) * sizeof(coded_byte));
-    uint8_t* coded = d_coded.data();
+    word.resize((bytes + 1) * sizeof(coded_byte));
+    uint8_t* coded = word.data();
     uint8_t last = 0;
     for (size_t i = 0; i <= bytes; ++i) {
         const uint8_t byte = i < bytes ? message[i] : 0;
@@ -112,129 +113,58 @@ void bit_coder::convolve(const uint8_t* message, size_t bits)
         std::memcpy(coded + i * sizeof sum, &sum, sizeof sum);
         last = byte;
     }
+    repeat_to_fill(word, coded_size(bits), size);
 }
 
-void bit_coder::spread(const uint8_t* message, size_t bits, size_t slots,
-                       std::vector<uint8_t>& result)
+void convolutional_code::decode_at(float typical, const received_word& word, size_t bits,
+                                   std::vector<uint8_t>& message)
 {
-    if (d_fec)
-        convolve(message, bits);
-    d_coded.resize(slots);
-    uint8_t* coded = d_coded.data();
-    if (!d_fec)
-        for (size_t i = 0; i < bits; ++i)
-            coded[i] = message[i / 8] >> (7 - i % 8) & 1;
-
-    const size_t size = coded_size(bits, d_fec);
-    for (size_t start = size; start < slots; start += size)
-        std::copy_n(coded, std::min(size, slots - start), coded + start);
-    const uint8_t* flips = d_interleaver.flips(slots);
-    for (size_t i = 0; i < slots; ++i)
-        coded[i] ^= flips[i];
-
-    result.resize(slots);
-    uint8_t* out = result.data();
-    const uint32_t* places = d_interleaver.places(slots);
-#pragma GCC unroll 8
-    for (size_t i = 0; i < slots; ++i)
-        out[places[i]] = coded[i];
-}
-
-const std::vector<uint8_t>& bit_coder::encode(const uint8_t* message, size_t bits, size_t slots)
-{
-    spread(message, bits, slots, d_slots);
-    return d_slots;
-}
-
-void bit_coder::combine_repeats(const float* llrs, size_t slots, size_t size)
-{
-    const uint32_t* places = d_interleaver.places(slots);
-    const uint8_t* flips = d_interleaver.flips(slots);
-    constexpr float signs[] = {1, -1};
-    d_combined.assign(std::min(size, slots - size), 0);
-    for (size_t start = 0; start < slots; start += size)
-        for (size_t i = start; i < std::min(slots, start + d_combined.size()); ++i) {
-            const float llr = llrs[places[i]];
-            d_combined[i - start] += std::isnan(llr) ? 0 : llr * signs[flips[i]];
-        }
-}
-
-// Bits that were sent once become bytes before they are deinterleaved, so that the random reads
-// stay in the nearest cache.
-void bit_coder::make_soft_bits(const float* llrs, size_t slots, size_t size, float typical)
-{
-    const size_t repeated = d_combined.size();
+    const fec_kernels& kernels = active_fec_kernels();
+    const size_t steps = bits + trellis::memory, room = steps + trellis::batch,
+                 repeated = d_combined.size();
     const float scale = std::min(typical_soft_bit / typical, FLT_MAX);
-    const auto quantise = active_fec_kernels().quantise;
-    int8_t* soft = d_soft.data();
-    quantise(d_combined.data(), repeated, scale, soft);
-    if (repeated == size)
-        return;
-
-    d_soft_slots.resize(slots);
-    const int8_t* soft_slots = d_soft_slots.data();
-    quantise(llrs, slots, scale, d_soft_slots.data());
-    const uint32_t* places = d_interleaver.places(slots);
-#pragma GCC unroll 8
-    for (size_t i = repeated; i < size; ++i)
-        soft[i] = soft_slots[places[i]];
-    const uint8_t* flips = d_interleaver.flips(slots);
-    for (size_t i = repeated; i < size; ++i)
-        soft[i] = int8_t((soft[i] ^ -flips[i]) + flips[i]);
-}
-
-void bit_coder::decode_at(float typical, const float* llrs, size_t slots, size_t bits,
-                          std::vector<uint8_t>& message)
-{
-    const size_t steps = bits + trellis::memory, room = steps + trellis::batch;
     d_soft.resize(2 * room);
+    kernels.quantise(d_combined.data(), repeated, scale, d_soft.data());
+    if (repeated < coded_size(bits)) {
+        d_quantised.resize(word.size);
+        kernels.quantise(word.llrs, word.size, scale, d_quantised.data());
+        word.gather(d_quantised.data(), repeated, coded_size(bits), d_soft.data());
+    }
     message.resize(room / 8);
-    make_soft_bits(llrs, slots, coded_size(bits, d_fec), typical);
-    if (d_fec) {
-        d_decisions.resize(std::max(room, d_decisions.size()));
-        return active_fec_kernels().decode(d_soft.data(), steps, d_decisions.data(),
-                                           message.data());
-    }
-    std::fill_n(&d_soft[bits], 7, 0);
-    for (size_t i = 0; i < (bits + 7) / 8; ++i) {
-        int byte = 0;
-        for (size_t k = 0; k < 8; ++k)
-            byte = byte << 1 | (d_soft[8 * i + k] > 0);
-        message[i] = uint8_t(byte);
-    }
+    d_decisions.resize(std::max(room, d_decisions.size()));
+    kernels.decode(d_soft.data(), steps, d_decisions.data(), message.data());
 }
 
-bool bit_coder::alternative_is_likelier(const float* llrs, size_t slots, size_t bits)
+bool convolutional_code::alternative_is_likelier(const received_word& word, size_t bits)
 {
     if (std::equal(d_message.begin(), d_message.begin() + (bits + 7) / 8, d_alternative.begin()))
         return false;
-    spread(d_message.data(), bits, slots, d_compared[0]);
-    spread(d_alternative.data(), bits, slots, d_compared[1]);
+    encode(d_message.data(), bits, word.size, d_compared[0]);
+    encode(d_alternative.data(), bits, word.size, d_compared[1]);
     double advantage = 0;
-    for (size_t i = 0; i < slots; ++i)
-        if (d_compared[0][i] != d_compared[1][i] && !std::isnan(llrs[i]))
-            advantage += d_compared[1][i] ? llrs[i] : -llrs[i];
+    for (size_t i = 0; i < word.size; ++i)
+        if (d_compared[0][i] != d_compared[1][i])
+            advantage += d_compared[1][i] ? word[i] : -word[i];
     return advantage > 0;
 }
 
-const uint8_t* bit_coder::decode(const float* llrs, size_t slots, size_t bits)
+const uint8_t* convolutional_code::decode(const received_word& word, size_t bits)
 {
-    const size_t size = coded_size(bits, d_fec);
-    combine_repeats(llrs, slots, size);
-    const uint32_t* places = d_interleaver.places(slots);
-    const magnitude_sample magnitudes(size, [&](size_t i) {
-        return d_combined.size() == size ? d_combined[i] : llrs[places[i]];
-    });
+    const size_t size = coded_size(bits);
+    d_combined.resize(std::min(size, word.size - size));
+    add_repeats(word, size, d_combined);
+    const magnitude_sample magnitudes(
+        size, [&](size_t i) { return d_combined.size() == size ? d_combined[i] : word[i]; });
     float tried = magnitudes.quantile(0.5f);
-    decode_at(tried, llrs, slots, bits, d_message);
+    decode_at(tried, word, bits, d_message);
     for (const float fraction : lower_quantiles)
-        if (d_fec && magnitudes.fraction_below(tried / distinct_ratio) > fraction) {
+        if (magnitudes.fraction_below(tried / distinct_ratio) > fraction) {
             tried = magnitudes.quantile(fraction);
-            decode_at(tried, llrs, slots, bits, d_alternative);
-            if (alternative_is_likelier(llrs, slots, bits))
+            decode_at(tried, word, bits, d_alternative);
+            if (alternative_is_likelier(word, bits))
                 d_message.swap(d_alternative);
         }
     return d_message.data();
 }
 
-} // namespace gr::stbc::link
+} // namespace gr::stbc

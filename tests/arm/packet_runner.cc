@@ -3,7 +3,7 @@
 #include "runner.h"
 
 #include "kernels/transmit/kernels.h"
-#include "fec/convolutional_code.h"
+#include "link/waveform/bit_coder.h"
 
 using namespace gr::stbc;
 
@@ -14,8 +14,9 @@ namespace
 void decode(size_t slots, size_t bits)
 {
     const auto llrs = read_array<float>(slots);
-    link::bit_coder coder(true);
-    write_array(coder.encode(coder.decode(llrs.data(), slots, bits), bits, slots));
+    link::bit_coder coder;
+    constexpr auto scheme = fec_scheme::convolutional;
+    write_array(coder.encode(scheme, coder.decode(scheme, llrs.data(), slots, bits), bits, slots));
 }
 
 void double_and_limit(size_t count)

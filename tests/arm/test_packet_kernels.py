@@ -9,7 +9,7 @@ from link.test_fec import coder_of, noisy_llrs
 
 @pytest.fixture(scope="module")
 def runner(arm_program):
-    coder = ["fec/convolutional_code.cc", "link/waveform/interleaver.cc"]
+    coder = ["fec", "link/waveform/bit_coder.cc", "link/waveform/interleaver.cc"]
     return arm_program("packet_runner.cc", "kernels/fec", "kernels/transmit", *coder)
 
 

@@ -15,8 +15,8 @@ namespace
 
 //! Everything that starts afresh with a stream.
 struct demodulation {
-    demodulation(const link::framing& layout, int num_rx)
-        : search(layout, num_rx), symbols(search.front()), packer(search.front())
+    demodulation(const link::framing& layout, const link::payload_mode& mode, int num_rx)
+        : search(layout, mode, num_rx), symbols(search.front()), packer(search.front())
     {
     }
 
@@ -33,9 +33,9 @@ class ofdm_demodulator_impl final : public ofdm_demodulator
 public:
     ofdm_demodulator_impl(const packet_format& format, antenna_layout ports, int gains)
         : gr::block("stbc_ofdm_demodulator", ports.signature(), ports.signature(gains)),
-          d_layout(format), d_ports(ports), d_reader(ports), d_gains(gains),
-          d_batch(link::blocks_covering(d_layout, link::symbol_tracker::hindsight)),
-          d_state(std::in_place, d_layout, ports.antennas())
+          d_layout(format), d_mode(d_layout, format), d_ports(ports), d_reader(ports),
+          d_gains(gains), d_batch(link::blocks_covering(d_layout, link::symbol_tracker::hindsight)),
+          d_state(std::in_place, d_layout, d_mode, ports.antennas())
     {
         set_output_multiple(d_layout.block_length);
         set_tag_propagation_policy(TPP_DONT);
@@ -56,7 +56,7 @@ public:
     {
         // After a restart, positions begin again.
         if (nitems_read(0) == 0 && d_state->search.front().history.end() > 0)
-            d_state.emplace(d_layout, d_ports.antennas());
+            d_state.emplace(d_layout, d_mode, d_ports.antennas());
         demodulation& state = *d_state;
         const size_t length = d_layout.block_length, room = noutput_items / length,
                      supply = std::min(fewest(available), link::sample_history::largest_append);
@@ -150,6 +150,7 @@ private:
     }
 
     const link::framing d_layout;
+    const link::payload_mode d_mode;
     const antenna_layout d_ports;
     antenna_reader d_reader;
     const size_t d_gains, d_batch;

@@ -18,7 +18,7 @@ public:
     explicit packet_deframer_impl(const packet_format& format)
         : gr::block("stbc_packet_deframer", io_signature::make(1, 1, sizeof(float)),
                     io_signature::make(0, 0, 0)),
-          d_layout(format), d_coder(d_layout)
+          d_mode(link::framing(format), format)
     {
         message_port_register_out(d_port);
     }
@@ -53,18 +53,18 @@ private:
     {
         if (!d_bytes)
             return;
-        const size_t missing = d_coder.slots(d_bytes) - d_llrs.size();
+        const size_t missing = d_mode.slots(d_bytes) - d_llrs.size();
         d_llrs.insert(d_llrs.end(), llrs, llrs + std::min(count, missing));
         if (count < missing)
             return;
-        if (const uint8_t* payload = d_coder.decode(d_llrs, d_bytes))
+        if (const uint8_t* payload = d_coder.decode(d_mode, d_llrs.data(), d_bytes))
             message_port_pub(d_port, pmt::cons(d_metadata, pmt::init_u8vector(d_bytes, payload)));
         else
             ++d_failed;
         d_bytes = 0;
     }
 
-    const link::framing d_layout;
+    const link::payload_mode d_mode;
     const pmt::pmt_t d_port = pmt::mp("pdus");
     link::payload_coder d_coder;
     size_t d_bytes = 0; //!< of the packet in progress, if any

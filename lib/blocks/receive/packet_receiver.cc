@@ -24,13 +24,14 @@ bool is_stopping() { return boost::this_thread::interruption_requested(); }
 //! Everything that starts afresh with a stream.
 struct reception {
     reception(const link::framing& layout, const packet_format& format, int num_rx)
-        : search(layout, num_rx),
+        : mode(layout, format), search(layout, mode, num_rx),
           payloads(search.front(), format,
                    [] { return boost::this_thread::interruption_requested(); }),
           duplicates(layout.fft_size)
     {
     }
 
+    const link::payload_mode mode;
     link::packet_search search;
     link::payload_decoder payloads;
     link::duplicate_filter duplicates;

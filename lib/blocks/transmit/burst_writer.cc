@@ -27,11 +27,12 @@ burst_writer::burst_writer(gr::block& owner, gr::logger_ptr logger, const link::
     owner.set_tag_propagation_policy(gr::block::TPP_DONT);
 }
 
-void burst_writer::begin(size_t bytes, const pmt::pmt_t& metadata, size_t offset)
+void burst_writer::begin(const link::payload_mode& mode, size_t bytes, const pmt::pmt_t& metadata,
+                         size_t offset)
 {
-    d_builder.build_head(bytes);
+    d_builder.build_head(link::header_fields(d_layout, mode, bytes));
     d_piece_left = d_builder.piece_length();
-    d_blocks_left = d_layout.blocks(bytes);
+    d_blocks_left = mode.blocks(bytes);
     d_padding_left = d_padding;
     const size_t data = d_blocks_left * d_layout.block_length * d_layout.symbol_length();
     const int ports = d_antennas.ports();

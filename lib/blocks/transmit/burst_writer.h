@@ -18,7 +18,8 @@ public:
 
     //! A burst that starts `offset` items into this call's output. It is tagged with the
     //! radio_tags() that the dict `metadata` has.
-    void begin(size_t bytes, const pmt::pmt_t& metadata, size_t offset);
+    void begin(const link::payload_mode& mode, size_t bytes, const pmt::pmt_t& metadata,
+               size_t offset);
 
     //! Forgets the burst in progress.
     void abandon() { d_piece_left = d_blocks_left = d_padding_left = 0; }

@@ -19,7 +19,7 @@ public:
     ofdm_modulator_impl(const packet_format& format, antenna_layout antennas, double amplitude,
                         int padding, bool continuous)
         : gr::block("stbc_ofdm_modulator", antennas.signature(), antennas.signature()),
-          d_layout(format),
+          d_layout(format), d_mode(d_layout, format),
           d_writer(*this, d_logger, d_layout, amplitude, padding, continuous, antennas.is_vector()),
           d_continuous(continuous)
     {
@@ -66,7 +66,7 @@ private:
             get_tags_in_window(d_tags, 0, read + 1, supply, packet_key());
             return (d_tags.empty() ? supply : d_tags[0].offset - nitems_read(0)) - read;
         }
-        d_writer.begin(bytes, d_tags[0].value, written);
+        d_writer.begin(d_mode, bytes, d_tags[0].value, written);
         d_gathered = 0;
         return 0;
     }
@@ -86,6 +86,7 @@ private:
     }
 
     const link::framing d_layout;
+    const link::payload_mode d_mode;
     burst_writer d_writer;
     const bool d_continuous;
     idle_forecast d_idle{*this};

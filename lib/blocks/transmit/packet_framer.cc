@@ -18,7 +18,7 @@ public:
     explicit packet_framer_impl(const packet_format& format)
         : gr::block("stbc_packet_framer", io_signature::make(0, 0, 0),
                     io_signature::make(1, 1, sizeof(gr_complex))),
-          d_layout(format), d_points(format.points), d_coder(d_layout)
+          d_layout(format), d_mode(d_layout, format)
     {
     }
 
@@ -38,9 +38,9 @@ public:
         size_t written = 0;
         while (written < room && (d_symbols_left || begin_packet(written))) {
             const size_t count = std::min(room - written, d_symbols_left);
-            link::map_to_points(d_slots, d_layout.bits_per_symbol, d_points.data(), count,
+            link::map_to_points(d_slots, d_mode.bits_per_symbol, d_mode.points.data(), count,
                                 as_samples(out)[0] + written);
-            d_slots += count * d_layout.bits_per_symbol;
+            d_slots += count * d_mode.bits_per_symbol;
             written += count;
             d_symbols_left -= count;
             if (!d_symbols_left)
@@ -57,14 +57,14 @@ private:
             return false;
         size_t bytes = 0;
         const uint8_t* payload = pmt::u8vector_elements(packet.payload, bytes);
-        d_slots = d_coder.encode(payload, bytes).data();
-        d_symbols_left = d_coder.slots(bytes) / d_layout.bits_per_symbol;
+        d_slots = d_coder.encode(d_mode, payload, bytes).data();
+        d_symbols_left = d_mode.slots(bytes) / d_mode.bits_per_symbol;
         write_tag(*this, 1, offset, packet_key(), packet_value(bytes, packet.tags));
         return true;
     }
 
     const link::framing d_layout;
-    const std::vector<gr_complex> d_points;
+    const link::payload_mode d_mode;
     link::payload_coder d_coder;
     packet_queue d_queue{*this, d_logger, true};
     const uint8_t* d_slots = nullptr; //!< the next of the queue's first packet, once begun

@@ -7,6 +7,7 @@
 #include "burst_writer.h"
 #include "byte_gatherer.h"
 #include "link/waveform/mapping.h"
+#include "link/waveform/payload_coder.h"
 #include "packet_queue.h"
 #include "support/require.h"
 
@@ -25,7 +26,7 @@ public:
         : gr::block("stbc_packet_transmitter",
                     io_signature::make(packet_bytes > 0, packet_bytes > 0, sizeof(uint8_t)),
                     antennas.signature()),
-          d_layout(format), d_points(format.points), d_continuous(continuous), d_coder(d_layout),
+          d_layout(format), d_mode(d_layout, format), d_continuous(continuous),
           d_encoder(*format.space_time_code),
           d_writer(*this, d_logger, d_layout, amplitude, padding, continuous, antennas.is_vector()),
           d_queue(*this, d_logger, packet_bytes == 0), d_stream(packet_bytes),
@@ -101,15 +102,15 @@ private:
     {
         size_t bytes = 0;
         const uint8_t* payload = pmt::u8vector_elements(packet.payload, bytes);
-        d_slots = d_coder.encode(payload, bytes).data();
-        d_writer.begin(bytes, packet.tags, offset);
+        d_slots = d_coder.encode(d_mode, payload, bytes).data();
+        d_writer.begin(d_mode, bytes, packet.tags, offset);
     }
 
     void encode_block()
     {
-        link::map_to_points(d_slots, d_layout.bits_per_symbol, d_points.data(), d_symbols.size(),
+        link::map_to_points(d_slots, d_mode.bits_per_symbol, d_mode.points.data(), d_symbols.size(),
                             d_symbols.data());
-        d_slots += d_layout.bits_per_block();
+        d_slots += d_mode.bits_per_block;
         d_encoder.encode_streams(d_symbols.data(), d_layout.data.size(), d_writer.columns());
         d_writer.add_block();
     }
@@ -124,7 +125,7 @@ private:
     }
 
     const link::framing d_layout;
-    const std::vector<gr_complex> d_points;
+    const link::payload_mode d_mode;
     const bool d_continuous;
     link::payload_coder d_coder;
     codeword_encoder d_encoder;

@@ -9,8 +9,8 @@ namespace gr::stbc::link
 
 //! The way from the radio's samples to rows of carriers, which every stage of the receiver shares.
 struct front_end {
-    front_end(const framing& frame, int antennas)
-        : layout(frame), num_rx(checked_num_rx(antennas)), grid(layout),
+    front_end(const framing& frame, const payload_mode& only, int antennas)
+        : layout(frame), mode(only), num_rx(checked_num_rx(antennas)), grid(layout),
           history(num_rx, look_back()), tones(layout, history), samples(layout, history, tones),
           reader(grid, samples)
     {
@@ -24,6 +24,7 @@ struct front_end {
 
     const receive_kernels& kernels = active_receive_kernels();
     const framing& layout;
+    const payload_mode& mode;
     const int num_rx;
     const carrier_grid grid;
     sample_history history;

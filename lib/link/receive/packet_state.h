@@ -3,7 +3,7 @@
 
 #include <gnuradio/stbc/limits.h>
 
-#include "link/waveform/payload_coder.h"
+#include "link/waveform/header.h"
 
 #include <bitset>
 

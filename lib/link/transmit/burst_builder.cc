@@ -57,15 +57,15 @@ void burst_builder::write_training(int antenna)
     }
 }
 
-void burst_builder::build_head(size_t bytes)
+void burst_builder::build_head(uint32_t fields)
 {
     d_piece = d_head.data();
     d_piece_length = d_layout.head_length();
     d_symbol = framing::header_symbols;
-    if (std::exchange(d_head_bytes, bytes) == bytes)
+    if (std::exchange(d_head_fields, fields) == fields)
         return;
 
-    const auto& bits = d_header.encode(bytes);
+    const auto& bits = d_header.encode(fields);
     const auto level = [&](size_t slot) { return float(M_SQRT1_2) * (2 * bits[slot] - 1); };
     const int length = d_layout.symbol_length();
     for (int antenna = 0; antenna < d_layout.num_tx; ++antenna) {

@@ -4,7 +4,7 @@
 #include <gnuradio/fft/fft.h>
 
 #include "kernels/transmit/kernels.h"
-#include "link/waveform/payload_coder.h"
+#include "link/waveform/header.h"
 
 namespace gr::stbc::link
 {
@@ -15,8 +15,8 @@ class burst_builder
 public:
     burst_builder(const framing& layout, double amplitude);
 
-    //! The piece becomes the preamble, the training and the header.
-    void build_head(size_t bytes);
+    //! The piece becomes the preamble, the training and a header with these fields.
+    void build_head(uint32_t fields);
 
     //! Where an antenna's column of each of the next block's codewords goes, one after another.
     sample* const* columns() { return d_columns.data(); }
@@ -45,7 +45,7 @@ private:
     std::vector<int> d_bins, d_data_bins;             //!< of all carriers, and of those with data
     std::vector<sample> d_head, d_codewords, d_block; //!< antenna after antenna
     std::vector<sample*> d_columns;
-    size_t d_head_bytes = 0; //!< the length that d_head announces
+    uint32_t d_head_fields = 0; //!< of the header in d_head
     const sample* d_piece = nullptr;
     size_t d_piece_length = 0;
     size_t d_symbol = 0; //!< counted from the header's first

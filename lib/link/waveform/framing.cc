@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing.h"
 
-#include "fec/convolutional_code.h"
 #include "detection/constellation_shape.h"
 #include "support/require.h"
 
@@ -25,14 +24,13 @@ double entry_power(const code& code, const std::vector<sample>& points, int time
 
 } // namespace
 
-framing::framing(const packet_format& format) : fft_size(format.fft_size), fec(format.fec)
+framing::framing(const packet_format& format) : fft_size(format.fft_size)
 {
     const code& code = given("code", format.space_time_code);
     require(fft_size >= 64 && fft_size <= 2048 && (fft_size & (fft_size - 1)) == 0,
             "fft_size must be a power of two from 64 to 2048, not ", fft_size);
     cp_len = in_range("cp_len", format.cp_len, 4, fft_size / 2);
     const constellation_shape checked(format.points);
-    bits_per_symbol = bits_per_point(format.points.size());
     num_tx = code.num_tx();
     block_length = code.block_length();
     num_symbols = code.num_symbols();
@@ -71,12 +69,6 @@ framing::framing(const packet_format& format) : fft_size(format.fft_size), fec(f
     sequence signs(2);
     for (int symbol = 0; symbol < 127; ++symbol)
         d_pilot_signs.push_back(signs.below(2) ? -1 : 1);
-}
-
-size_t framing::blocks(size_t bytes) const
-{
-    return (bit_coder::coded_size(8 * (bytes + crc_bytes), fec) + bits_per_block() - 1) /
-           bits_per_block();
 }
 
 } // namespace gr::stbc::link

@@ -23,10 +23,9 @@ private:
     uint32_t d_state;
 };
 
-//! Where everything stands in a burst, and the known signals. docs/waveform.md is the
-//! specification.
+//! Where everything stands in a burst, and the known signals. Of the payload's mode it depends on
+//! the mean power alone. docs/waveform.md is the specification.
 struct framing {
-    static constexpr int version = 1;
     static constexpr int header_symbols = 4;
     static constexpr int preamble_halves = 5; //!< periods of fft_size / 2 in each of its two parts
 
@@ -42,10 +41,6 @@ struct framing {
         return preamble_length() + (training_symbols() + header_symbols) * symbol_length();
     }
     int bin(int frequency) const { return (frequency + fft_size) & (fft_size - 1); }
-
-    //! A block is block_length OFDM symbols, with one codeword on each data carrier.
-    size_t bits_per_block() const { return data.size() * num_symbols * bits_per_symbol; }
-    size_t blocks(size_t bytes) const;
 
     //! The second half of the training mirrors the first.
     int training_step(int symbol) const
@@ -71,8 +66,7 @@ struct framing {
         sample values[2];
     };
 
-    int fft_size, cp_len, num_tx, block_length, num_symbols, bits_per_symbol;
-    bool fec;
+    int fft_size, cp_len, num_tx, block_length, num_symbols;
     int beams;
     double power;                  //!< of all antennas together, on any carrier
     double loudest;                //!< the greatest mean power of one entry of a codeword

@@ -5,7 +5,7 @@
 #include <gnuradio/stbc/packet_transmitter.h>
 
 #include "blocks/constellation_points.h"
-#include "link/waveform/framing.h"
+#include "link/waveform/payload_mode.h"
 
 namespace gr::stbc
 {
@@ -16,7 +16,7 @@ packet_format make_format(code::sptr code, const digital::constellation_sptr& co
                           int fft_size, int cp_len, bool fec)
 {
     const packet_format format{std::move(code), points_of(constellation), fft_size, cp_len, fec};
-    const link::framing checked(format);
+    const link::payload_mode checked(link::framing(format), format);
     return format;
 }
 

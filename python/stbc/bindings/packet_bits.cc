@@ -15,11 +15,14 @@ namespace
 class standalone_payload_coder
 {
 public:
-    explicit standalone_payload_coder(const packet_format& format) : d_layout(format) {}
+    explicit standalone_payload_coder(const packet_format& format)
+        : d_mode(link::framing(format), format)
+    {
+    }
 
     size_t slots(long long bytes) const
     {
-        return d_coder.slots(in_range("bytes", bytes, 1, limits::packet_bytes));
+        return d_mode.slots(in_range("bytes", bytes, 1, limits::packet_bytes));
     }
 
     py::array_t<uint8_t> encode(const py::bytes& payload)
@@ -27,13 +30,14 @@ public:
         const std::string bytes = payload;
         const size_t count = slots(bytes.size());
         const auto* first = reinterpret_cast<const uint8_t*>(bytes.data());
-        return py::array_t<uint8_t>(count, d_coder.encode(first, bytes.size()).data());
+        return py::array_t<uint8_t>(count, d_coder.encode(d_mode, first, bytes.size()).data());
     }
 
     py::object decode(const dense_array<float>& llrs, long long bytes)
     {
         require(size_t(llrs.size()) == slots(bytes), "llrs must have ", slots(bytes), " entries");
-        const auto* payload = reinterpret_cast<const char*>(d_coder.decode(llrs.data(), bytes));
+        const auto* payload =
+            reinterpret_cast<const char*>(d_coder.decode(d_mode, llrs.data(), bytes));
         d_has_decoded = true;
         return payload ? py::object(py::bytes(payload, bytes)) : py::none();
     }
@@ -46,8 +50,8 @@ public:
     }
 
 private:
-    const link::framing d_layout;
-    link::payload_coder d_coder{d_layout};
+    const link::payload_mode d_mode;
+    link::payload_coder d_coder;
     bool d_has_decoded = false;
 };
 

@@ -33,7 +33,7 @@ sent_rows::sent_rows(const front_end& front, const packet_format& format)
 void sent_rows::expand_constellation()
 {
     constexpr float negligible = 1e-4f;
-    const int bits = d_layout.bits_per_symbol;
+    const int bits = d_front.mode.bits_per_symbol;
     for (uint32_t subset = 0; subset < d_points.size(); ++subset) {
         walsh_term term{subset, 0, 0, 0};
         for (uint32_t label = 0; label < d_points.size(); ++label) {
@@ -86,7 +86,7 @@ void sent_rows::from_header(const std::vector<uint8_t>& slots)
 
 void sent_rows::from_bits(size_t first, size_t blocks, const uint8_t* slots)
 {
-    const int bits = d_layout.bits_per_symbol;
+    const int bits = d_front.mode.bits_per_symbol;
     clear(blocks * d_layout.block_length);
     d_symbols.resize(blocks * d_layout.data.size() * d_layout.num_symbols);
     map_to_points(slots, bits, d_points.data(), d_symbols.size(), d_symbols.data());
@@ -99,8 +99,9 @@ void sent_rows::from_llrs(size_t first, size_t blocks, const float* llrs)
     clear(blocks * d_layout.block_length);
     d_symbols.resize(blocks * d_layout.data.size() * each);
     d_variances.resize(d_symbols.size());
-    d_front.kernels.symbol_moments(llrs, d_symbols.size(), d_layout.bits_per_symbol, d_terms.data(),
-                                   d_terms.size(), d_symbols.data(), d_variances.data());
+    d_front.kernels.symbol_moments(llrs, d_symbols.size(), d_front.mode.bits_per_symbol,
+                                   d_terms.data(), d_terms.size(), d_symbols.data(),
+                                   d_variances.data());
     const float* variance = d_variances.data();
     for (size_t block = 0; block < blocks; ++block)
         d_front.grid.each_data_column([&](size_t column) {

@@ -24,7 +24,7 @@ float disagreement(const std::vector<float>& llrs, const std::vector<uint8_t>& s
 payload_decoder::payload_decoder(front_end& front, const packet_format& format,
                                  const std::function<bool()>& interrupted)
     : d_front(front), d_layout(front.layout), d_interrupted(interrupted), d_acquisition(front),
-      d_detector(front, format, interrupted), d_coder(d_layout)
+      d_detector(front, format, interrupted)
 {
 }
 
@@ -36,7 +36,7 @@ const uint8_t* payload_decoder::decode(arrived_packet& arrived)
     load(packet);
     if (hold(packet))
         return d_payload;
-    if (arrived.blocks < d_layout.blocks(arrived.bytes)) {
+    if (arrived.blocks < d_front.mode.blocks(arrived.bytes)) {
         if (!d_held)
             d_detector.track(packet, arrived.blocks, design_doppler);
         return nullptr;
@@ -114,8 +114,10 @@ void payload_decoder::load(const packet_state& packet)
 
 bool payload_decoder::check()
 {
-    const bool whole = d_arrived->blocks == d_layout.blocks(d_arrived->bytes) && !d_interrupted();
-    d_payload = whole ? d_coder.decode(d_detector.llrs().data(), d_arrived->bytes) : nullptr;
+    const bool whole =
+        d_arrived->blocks == d_front.mode.blocks(d_arrived->bytes) && !d_interrupted();
+    d_payload =
+        whole ? d_coder.decode(d_front.mode, d_detector.llrs().data(), d_arrived->bytes) : nullptr;
     return d_payload;
 }
 
@@ -131,7 +133,7 @@ bool payload_decoder::rescue(const packet_state& packet)
         return true;
     // A filter that is faster than the air lets in noise, on which uncertain decisions lose lock.
     // Those of a dense constellation are more uncertain, so it begins with the slower.
-    const bool dense = d_layout.bits_per_symbol > 2;
+    const bool dense = d_front.mode.bits_per_symbol > 2;
     for (const double doppler : {dense ? slow_doppler : design_doppler,
                                  dense ? design_doppler : slow_doppler, fast_doppler}) {
         if (doppler == fast_doppler && !has_margin(packet))
@@ -152,7 +154,7 @@ bool payload_decoder::refine(const packet_state& packet, double doppler)
         const std::vector<uint8_t>& slots = d_coder.recoded();
         const float against = disagreement(d_detector.llrs(), slots);
         // Without FEC the bits are the LLRs' own signs, and there is nothing to go by.
-        if (d_layout.fec ? !(against < progress * last) : pass > 1)
+        if (d_front.mode.fec != fec_scheme::none ? !(against < progress * last) : pass > 1)
             return false;
         last = against;
         doppler = d_detector.refine(packet, slots.data(), doppler);
@@ -168,8 +170,8 @@ bool payload_decoder::has_margin(const packet_state& packet) const
 {
     constexpr double margin = 4;
     const double snr = sum_of(packet.channel.mean_signal.data(), d_front.num_rx);
-    const double bits = double(d_layout.num_symbols * d_layout.bits_per_symbol) /
-                        d_layout.block_length / (d_layout.fec ? 2 : 1);
+    const double bits = double(d_layout.num_symbols * d_front.mode.bits_per_symbol) /
+                        d_layout.block_length / (d_front.mode.fec != fec_scheme::none ? 2 : 1);
     return snr > margin * (std::exp2(bits) - 1);
 }
 

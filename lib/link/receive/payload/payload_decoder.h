@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/receive/search/packet_search.h"
+#include "link/waveform/payload_coder.h"
 #include "payload_detector.h"
 
 namespace gr::stbc::link

@@ -35,14 +35,14 @@ void payload_detector::begin(const packet_state& packet, size_t blocks)
     d_blocks = blocks;
     d_tracked = false;
     d_symbols.begin(packet, data_symbol(d_layout, blocks));
-    d_llrs.resize(blocks * d_layout.bits_per_block());
-    d_estimates.resize(d_equalises ? d_llrs.size() / d_layout.bits_per_symbol : 0);
+    d_llrs.resize(blocks * d_front.mode.bits_per_block);
+    d_estimates.resize(d_equalises ? d_llrs.size() / d_front.mode.bits_per_symbol : 0);
 }
 
 void payload_detector::detect(size_t first_block, size_t blocks)
 {
     const size_t count = blocks * d_layout.data.size(),
-                 first_bit = first_block * d_layout.bits_per_block();
+                 first_bit = first_block * d_front.mode.bits_per_block;
     const received y = received::from_array(d_packer.samples());
     d_detector.llrs(y, d_packer.channels(), count, {}, &d_llrs[first_bit]);
     if (d_estimates.empty())
@@ -50,14 +50,14 @@ void payload_detector::detect(size_t first_block, size_t blocks)
     if (!d_combiner)
         d_combiner.emplace(*d_code, d_front.num_rx).interrupt_when(d_interrupted);
     d_combiner->combine(y, d_packer.channels(), count, 1 / d_sent.point_energy(),
-                        &d_estimates[first_bit / d_layout.bits_per_symbol]);
+                        &d_estimates[first_bit / d_front.mode.bits_per_symbol]);
 }
 
 bool payload_detector::is_calm(const packet_state& packet, float pilot_error, size_t symbols) const
 {
     const float pilots = float(symbols * d_front.grid.pilots.size() * packet.heard.count());
     const float step =
-        packet.channel.mean_signal[packet.strongest] / float(1 << d_layout.bits_per_symbol);
+        packet.channel.mean_signal[packet.strongest] / float(1 << d_front.mode.bits_per_symbol);
     return pilot_error < calm_error + calm_deviations / std::sqrt(pilots) ||
            pilot_error < 1 + harmless_error * step;
 }
@@ -111,7 +111,7 @@ void payload_detector::learn_head(const packet_state& packet, double doppler, bo
     if (reads)
         d_symbols.read(framing::header_symbols, d_tracker.channel());
     if (packet.header.status == header::sound) {
-        d_sent.from_header(d_header.encode(packet.header.bytes));
+        d_sent.from_header(d_header.encode(packet.header.fields));
         d_tracker.learn(false);
     }
 }
@@ -131,7 +131,7 @@ void payload_detector::track_data()
         d_packer.pack_weighted(d_symbols.rows(symbols.first), d_symbols.damage(symbols.first),
                                count, d_tracker.channel(), nullptr);
         detect(block, count);
-        d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_layout.bits_per_block()]);
+        d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_front.mode.bits_per_block]);
         d_tracker.learn(false);
     });
 }
@@ -140,9 +140,9 @@ void payload_detector::cross_validate(const packet_state& packet, size_t blocks)
 {
     // A third gains under 0.1 dB.
     constexpr int smoothing_passes = 2;
-    const size_t codeword_bits = d_layout.num_symbols * d_layout.bits_per_symbol;
+    const size_t codeword_bits = d_layout.num_symbols * d_front.mode.bits_per_symbol;
     const double first_doppler = hold(packet, blocks) ? calm_doppler : design_doppler;
-    d_held_out_llrs.resize(blocks * d_layout.bits_per_block());
+    d_held_out_llrs.resize(blocks * d_front.mode.bits_per_block);
     for (const carrier_fold fold : {carrier_fold{0}, carrier_fold{1}}) {
         begin(packet, blocks);
         learn_head(packet, first_doppler, true);
@@ -170,7 +170,7 @@ double payload_detector::smooth_without(carrier_fold fold, const packet_state& p
     d_tracker.hold_out(fold);
     each_segment([&](size_t block, size_t count, segment symbols) {
         d_tracker.advance(symbols);
-        d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_layout.bits_per_block()]);
+        d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_front.mode.bits_per_block]);
         d_tracker.learn(false);
     });
     const double measured = d_tracker.smooth();
@@ -195,7 +195,7 @@ double payload_detector::refine(const packet_state& packet, const uint8_t* slots
 {
     const auto assume_bits = [&](size_t block, size_t count) {
         d_sent.from_bits(data_symbol(d_layout, block), count,
-                         slots + block * d_layout.bits_per_block());
+                         slots + block * d_front.mode.bits_per_block);
     };
     learn_head(packet, doppler, false);
     each_segment([&](size_t block, size_t count, segment symbols) {

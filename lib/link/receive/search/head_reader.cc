@@ -116,7 +116,8 @@ void head_reader::read_header(packet_state& packet)
             *llr++ = value.imag();
         });
     }
-    packet.header = d_coder.decode(d_llrs);
+    const auto fields = d_coder.decode(d_llrs.data());
+    packet.header = fields ? parse_header(*fields, d_layout, d_front.mode) : header();
 }
 
 std::optional<head_reader::finding> head_reader::acquire_alone(int antenna, int64_t position)

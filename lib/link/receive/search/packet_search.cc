@@ -16,9 +16,9 @@ constexpr double clock_margin = 1e-4;
 constexpr int64_t never = std::numeric_limits<int64_t>::max();
 } // namespace
 
-packet_search::packet_search(const framing& layout, int num_rx)
-    : d_layout(layout), d_front(layout, num_rx), d_detector(layout, d_front.history, d_front.tones),
-      d_head(d_front)
+packet_search::packet_search(const framing& layout, const payload_mode& mode, int num_rx)
+    : d_layout(layout), d_front(layout, mode, num_rx),
+      d_detector(layout, d_front.history, d_front.tones), d_head(d_front)
 {
 }
 
@@ -148,7 +148,7 @@ int64_t packet_search::data_start(const packet_state& packet) const
 
 void packet_search::await_payload(size_t bytes)
 {
-    const size_t blocks = d_layout.blocks(bytes);
+    const size_t blocks = d_front.mode.blocks(bytes);
     const int64_t length = int64_t(blocks) * d_layout.block_length * d_layout.symbol_length();
     // The padding after a burst may be as short as one FFT.
     const int64_t margin =

@@ -25,7 +25,7 @@ struct arrived_packet {
 class packet_search
 {
 public:
-    packet_search(const framing& layout, int num_rx);
+    packet_search(const framing& layout, const payload_mode& mode, int num_rx);
 
     //! From now on a packet whose header is damaged is taken to hold so many bytes.
     void assume_length(size_t bytes) { d_assumed_bytes = bytes; }

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bit_coder.h"
+
+namespace gr::stbc::link
+{
+
+channel_code& bit_coder::code_of(fec_scheme scheme)
+{
+    std::unique_ptr<channel_code>& code = d_codes[scheme];
+    if (!code)
+        code = make_channel_code(scheme);
+    return *code;
+}
+
+const std::vector<uint8_t>& bit_coder::encode(fec_scheme scheme, const uint8_t* message,
+                                              size_t bits, size_t slots)
+{
+    code_of(scheme).encode(message, bits, slots, d_word);
+    uint8_t* coded = d_word.data();
+    const uint8_t* flips = d_interleaver.flips(slots);
+    for (size_t i = 0; i < slots; ++i)
+        coded[i] ^= flips[i];
+
+    d_slots.resize(slots);
+    uint8_t* out = d_slots.data();
+    const uint32_t* places = d_interleaver.places(slots);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < slots; ++i)
+        out[places[i]] = coded[i];
+    return d_slots;
+}
+
+const uint8_t* bit_coder::decode(fec_scheme scheme, const float* llrs, size_t slots, size_t bits)
+{
+    return code_of(scheme).decode(
+        {llrs, d_interleaver.places(slots), d_interleaver.flips(slots), slots}, bits);
+}
+
+} // namespace gr::stbc::link

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "payload_mode.h"
+
+#include "detection/constellation_shape.h"
+
+namespace gr::stbc::link
+{
+
+payload_mode::payload_mode(const framing& layout, std::vector<sample> constellation,
+                           fec_scheme scheme)
+    : points(std::move(constellation)), fec(scheme), bits_per_symbol(bits_per_point(points.size())),
+      bits_per_block(layout.data.size() * layout.num_symbols * bits_per_symbol)
+{
+}
+
+payload_mode::payload_mode(const framing& layout, const packet_format& format)
+    : payload_mode(layout, format.points, format.fec ? fec_scheme::convolutional : fec_scheme::none)
+{
+}
+
+size_t payload_mode::blocks(size_t bytes) const
+{
+    return (fewest_coded_bits(fec, 8 * (bytes + crc_bytes)) + bits_per_block - 1) / bits_per_block;
+}
+
+} // namespace gr::stbc::link
