@@ -100,7 +100,7 @@ def test_a_packet_that_the_end_of_the_stream_cuts_short_has_failed():
     assert received(samples[:-3000]).counters == (2, 1)
 
 
-def test_the_packets_that_a_lock_cuts_short_have_failed():
+def test_the_counts_agree_after_locks_that_cut_packets_short():
     code, points = stbc.golden_code(), stbc.qam(16)
     samples = noisy(faded(transmitted(payloads(1500), code, points), 2), 25).ravel()
     graph, receiver = gr.top_block(), stbc.packet_rx(code, points, 2, vector=True)

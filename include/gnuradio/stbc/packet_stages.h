@@ -79,7 +79,8 @@ public:
 
     //! Preambles that training followed.
     virtual uint64_t packets_seen() const = 0;
-    //! Of those, the ones whose header was damaged or was for another format.
+    //! Of those, the ones whose header was damaged or for another format, or that were cut short
+    //! before any of them was written.
     virtual uint64_t headers_failed() const = 0;
 };
 

@@ -1,41 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/stbc/packet_stages.h>
 
+#include "blocks/buffer_limits.h"
 #include "blocks/packet_tags.h"
-#include "blocks/ports.h"
 #include "link/receive/payload/codeword_packer.h"
-#include "packet_reports.h"
-
-#include <atomic>
+#include "packet_input.h"
+#include "packet_metadata.h"
+#include "support/require.h"
 
 namespace gr::stbc
 {
 namespace
 {
 
-//! Everything that starts afresh with a stream.
-struct demodulation {
-    demodulation(const link::framing& layout, const link::payload_mode& mode, int num_rx)
-        : search(layout, mode, num_rx), symbols(search.front()), packer(search.front())
-    {
-    }
-
-    link::packet_search search;
-    link::symbol_tracker symbols;
-    link::codeword_packer packer;
-    stream_clock clock;
-    size_t next_block = 0, blocks = 0; //!< of the packet being written
-    size_t copied = 0, packed = 0;     //!< codewords in the packer
-};
-
 class ofdm_demodulator_impl final : public ofdm_demodulator
 {
 public:
     ofdm_demodulator_impl(const packet_format& format, antenna_layout ports, int gains)
         : gr::block("stbc_ofdm_demodulator", ports.signature(), ports.signature(gains)),
-          d_layout(format), d_mode(d_layout, format), d_ports(ports), d_reader(ports),
+          d_setup(format, ports.antennas()), d_layout(d_setup.layout), d_ports(ports),
           d_gains(gains), d_batch(link::blocks_covering(d_layout, link::symbol_tracker::hindsight)),
-          d_state(std::in_place, d_layout, d_mode, ports.antennas())
+          d_input(*this, d_logger, d_setup, ports), d_samples(d_layout, ports.antennas()),
+          d_reader(d_setup.grid, d_samples), d_symbols(d_reader), d_packer(d_setup.grid)
     {
         set_output_multiple(d_layout.block_length);
         set_tag_propagation_policy(TPP_DONT);
@@ -43,8 +29,25 @@ public:
         make_room_for_channels(*this, ports.ports(), gains);
     }
 
-    uint64_t packets_seen() const override { return d_seen; }
-    uint64_t headers_failed() const override { return d_failed; }
+    bool check_topology(int, int) override { return raise_unusable_limits(*this, *d_logger); }
+
+    bool start() override
+    {
+        d_input.restart();
+        d_job = {};
+        d_next_block = d_copied = d_packed = 0;
+        d_starved = true;
+        return true;
+    }
+
+    bool stop() override
+    {
+        d_input.stop();
+        return true;
+    }
+
+    uint64_t packets_seen() const override { return d_input.seen; }
+    uint64_t headers_failed() const override { return d_input.failed; }
 
     void forecast(int, gr_vector_int& required) override
     {
@@ -54,27 +57,20 @@ public:
     int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        // After a restart, positions begin again.
-        if (nitems_read(0) == 0 && d_state->search.front().history.end() > 0)
-            d_state.emplace(d_layout, d_mode, d_ports.antennas());
-        demodulation& state = *d_state;
         const size_t length = d_layout.block_length, room = noutput_items / length,
                      supply = std::min(fewest(available), link::sample_history::largest_append);
         size_t read = 0, written = 0;
         d_starved = false;
         while (written < room && !d_starved) {
-            if (state.copied < state.packed) {
+            if (d_copied < d_packed) {
                 written += copy_codewords(out, written, room - written);
-            } else if (state.next_block < state.blocks) {
+            } else if (d_next_block < d_job.blocks) {
                 pack_batch();
-            } else if (const event next = state.search.next(); next == event::payload) {
-                begin_packet(state.search.arrived(), written * length);
-            } else if (next == event::header) {
-                ++d_seen;
-                d_failed += state.search.newest().header.status != link::header::sound;
-                d_warnings.about_head(state.search.newest());
+            } else if (auto job = d_input.next_job()) {
+                begin_packet(std::move(*job), written * length);
             } else if (read < supply) {
-                append(in, read = supply);
+                d_input.read_tags(0, supply);
+                read = d_input.append(in, 0, supply);
             } else {
                 d_starved = true;
             }
@@ -86,79 +82,65 @@ public:
     }
 
 private:
-    using event = link::packet_search::event;
-
-    void append(const gr_vector_const_void_star& in, size_t count)
+    void begin_packet(timed_job job, size_t offset)
     {
-        d_state->clock.forget_before(d_state->search.horizon());
-        for (tag_t tag : d_tags.read(*this, 1, count)) {
-            tag.offset += d_state->search.front().history.end();
-            d_state->clock.take(tag);
-        }
-        d_state->search.append(d_reader.read(in, 0, count), count);
-    }
-
-    void begin_packet(const link::arrived_packet& arrived, size_t offset)
-    {
+        d_job = std::move(job);
+        d_next_block = 0;
         // A packet that is cut short before its first codeword never reaches the deframer.
-        if (arrived.blocks == 0) {
-            ++d_failed;
+        if (d_job.blocks == 0) {
+            ++d_input.failed;
             return;
         }
-        demodulation& state = *d_state;
-        link::front_end& front = state.search.front();
-        const link::packet_state& packet = arrived.packet;
-        d_warnings.about_samples(front, arrived);
+        const link::packet_state& packet = d_job.packet;
         write_tag(*this, 1, offset, packet_key(),
-                  state.clock.with_time(describe(front, arrived), packet.arrival));
-        front.samples.load(packet.arrival, arrived.end, packet.corrected);
-        state.symbols.begin(packet, link::data_symbol(d_layout, arrived.blocks));
-        state.symbols.read(link::framing::header_symbols, packet.channel);
-        state.next_block = 0;
-        state.blocks = arrived.blocks;
+                  describe(d_setup.grid, packet, d_job.bytes, d_job.time));
+        d_samples.load(d_job.signal, packet.arrival, d_job.end, packet.corrected);
+        d_symbols.begin(packet, link::data_symbol(d_layout, d_job.blocks));
+        d_symbols.read(link::framing::header_symbols, packet.channel);
     }
 
     void pack_batch()
     {
-        demodulation& state = *d_state;
-        const link::channel_estimate& channel = state.search.arrived().packet.channel;
-        const size_t count = std::min(d_batch, state.blocks - state.next_block),
-                     first = link::data_symbol(d_layout, state.next_block);
-        state.symbols.read(count * d_layout.block_length, channel);
-        state.packer.pack_weighted(state.symbols.rows(first), state.symbols.damage(first), count,
-                                   channel, nullptr);
-        state.next_block += count;
-        state.copied = 0;
-        state.packed = count * d_layout.data.size();
+        const link::channel_estimate& channel = d_job.packet.channel;
+        const size_t count = std::min(d_batch, d_job.blocks - d_next_block),
+                     first = link::data_symbol(d_layout, d_next_block);
+        d_symbols.read(count * d_layout.block_length, channel);
+        d_packer.pack_weighted(d_symbols.rows(first), d_symbols.damage(first), count, channel,
+                               nullptr);
+        d_next_block += count;
+        d_copied = 0;
+        d_packed = count * d_layout.data.size();
     }
 
     size_t copy_codewords(gr_vector_void_star& out, size_t written, size_t room)
     {
-        demodulation& state = *d_state;
-        const size_t count = std::min(state.packed - state.copied, room),
-                     length = d_layout.block_length, num_rx = d_ports.antennas();
-        const gr_complex* samples = state.packer.samples() + state.copied * length * num_rx;
+        const size_t count = std::min(d_packed - d_copied, room), length = d_layout.block_length,
+                     num_rx = d_ports.antennas();
+        const gr_complex* samples = d_packer.samples() + d_copied * length * num_rx;
         for (size_t r = 0; r < num_rx; ++r) {
             gr_complex* to = d_ports.at(out, int(r), written * length);
             for (size_t i = 0; i < count * length; ++i)
                 to[i * d_ports.stride()] = samples[i * num_rx + r];
         }
-        std::copy_n(state.packer.channels() + state.copied * d_gains, count * d_gains,
+        std::copy_n(d_packer.channels() + d_copied * d_gains, count * d_gains,
                     as_samples(out)[d_ports.ports()] + written * d_gains);
-        state.copied += count;
+        d_copied += count;
         return count;
     }
 
-    const link::framing d_layout;
-    const link::payload_mode d_mode;
+    const link::receiver_setup d_setup;
+    const link::framing& d_layout;
     const antenna_layout d_ports;
-    antenna_reader d_reader;
     const size_t d_gains, d_batch;
-    std::optional<demodulation> d_state;
-    tag_reader d_tags;
+    packet_input d_input;
+    link::packet_samples d_samples;
+    link::symbol_reader d_reader;
+    link::symbol_tracker d_symbols;
+    link::codeword_packer d_packer;
+    timed_job d_job; //!< the packet being written
+    size_t d_next_block = 0;
+    size_t d_copied = 0, d_packed = 0; //!< codewords in the packer
     bool d_starved = true;
-    std::atomic<uint64_t> d_seen{0}, d_failed{0};
-    receiver_warnings d_warnings{d_logger};
 };
 
 } // namespace

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "carrier_grid.h"
 
+#include "support/require.h"
+
 namespace gr::stbc::link
 {
 
-carrier_grid::carrier_grid(const framing& layout)
-    : columns(layout.fft_size), bands(columns / band_columns), carriers(layout.frequencies.size()),
-      frequencies(columns), chirp(columns), d_steps(layout.beams),
-      d_stride(layout.num_tx * columns), d_training(d_steps * d_stride)
+carrier_grid::carrier_grid(const framing& frame, int antennas)
+    : layout(frame), num_rx(checked_num_rx(antennas)), columns(layout.fft_size),
+      bands(columns / band_columns), carriers(layout.frequencies.size()), frequencies(columns),
+      chirp(columns), d_steps(layout.beams), d_stride(layout.num_tx * columns),
+      d_training(d_steps * d_stride)
 {
     for (size_t carrier = 0; carrier < carriers; ++carrier) {
         const size_t column = column_of(carrier);

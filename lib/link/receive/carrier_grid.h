@@ -10,15 +10,19 @@ namespace gr::stbc::link
 {
 
 /*!
- * How the receiver keeps an OFDM symbol: as a row of fft_size columns. Each 52 carriers make a band
- * of 64 columns, with the data first, then the pilots, then zeros, so that kernels need no tails.
+ * How the receiver keeps an OFDM symbol: as a row of fft_size columns for each antenna. Each 52
+ * carriers make a band of 64 columns, with the data first, then the pilots, then zeros, so that
+ * kernels need no tails.
  */
 struct carrier_grid {
     static constexpr size_t band_columns = receive_kernels::band_columns,
                             band_carriers = receive_kernels::band_carriers,
                             band_data = receive_kernels::band_data;
 
-    explicit carrier_grid(const framing& layout);
+    carrier_grid(const framing& frame, int antennas);
+
+    //! Values in one OFDM symbol's rows.
+    size_t symbol_size() const { return num_rx * columns; }
 
     //! Where a band keeps its carrier number `place`.
     static constexpr size_t column_in_band(size_t place)
@@ -48,6 +52,9 @@ struct carrier_grid {
     //! Pilots are that, negated or not.
     float pilot_sign(size_t step) const { return d_pilot_signs[step % d_pilot_signs.size()]; }
 
+    const receive_kernels& kernels = active_receive_kernels();
+    const framing& layout;
+    const int num_rx;
     const size_t columns, bands, carriers;
     std::vector<float> frequencies; //!< of each column, in cycles a sample
     std::vector<sample> chirp;      //!< on each column

@@ -42,18 +42,18 @@ void channel_filter::choose_modes(const packet_state& packet, std::vector<double
 
 void channel_filter::begin(const packet_state& packet, double doppler, size_t steps)
 {
-    const framing& layout = d_front.layout;
+    const framing& layout = d_grid.layout;
     std::vector<double> shares;
     choose_modes(packet, shares);
-    d_bands = layout.num_tx * d_front.num_rx * d_front.grid.bands;
-    d_wanders.resize(d_front.num_rx * d_modes);
+    d_bands = layout.num_tx * d_grid.num_rx * d_grid.bands;
+    d_wanders.resize(d_grid.num_rx * d_modes);
     d_gains.resize(d_wanders.size());
     d_states.resize(std::max(d_states.size(), steps * d_bands * 2 * d_width));
     d_covariances.resize(std::max(d_covariances.size(), steps * d_wanders.size()));
     d_intervals.assign(1, 0);
 
     const double turn = 2 * M_PI * doppler;
-    for (int r = 0; r < d_front.num_rx; ++r) {
+    for (int r = 0; r < d_grid.num_rx; ++r) {
         // Never zero, so that every covariance has an inverse.
         const double energy = std::max(packet.channel.mean_signal[r], 1e-6f) / layout.power *
                               carrier_grid::band_carriers;
@@ -65,9 +65,9 @@ void channel_filter::begin(const packet_state& packet, double doppler, size_t st
     }
     // The variances say that nothing is known, but a good start spares carriers of little weight.
     for (size_t band = 0; band < d_bands; ++band) {
-        d_front.kernels.weigh_rows(&packet.channel.gains[band * mode_basis::stride],
-                                   mode_basis::count, d_basis->by_column[0], d_width,
-                                   state(0, band));
+        d_grid.kernels.weigh_rows(&packet.channel.gains[band * mode_basis::stride],
+                                  mode_basis::count, d_basis->by_column[0], d_width,
+                                  state(0, band));
         std::fill_n(state(0, band) + d_width, d_width, 0);
     }
 }
@@ -91,7 +91,7 @@ void channel_filter::predict(double symbols)
 void channel_filter::update(const sample* gradients, const float* information)
 {
     covariance* errors = covariances(latest());
-    for (int r = 0; r < d_front.num_rx; ++r)
+    for (int r = 0; r < d_grid.num_rx; ++r)
         for (size_t i = r * d_modes; i < (r + 1) * d_modes; ++i) {
             covariance& error = errors[i];
             const double shrink = 1 / (1 + information[r] * error.value);
@@ -101,8 +101,8 @@ void channel_filter::update(const sample* gradients, const float* information)
         }
     for (size_t band = 0; band < d_bands; ++band) {
         sample slopes[mode_basis::stride], *values = state(latest(), band);
-        d_front.kernels.weigh_rows(gradients + band * mode_basis::stride, mode_basis::count,
-                                   d_basis->by_column[0], d_width, slopes);
+        d_grid.kernels.weigh_rows(gradients + band * mode_basis::stride, mode_basis::count,
+                                  d_basis->by_column[0], d_width, slopes);
         const auto* gains = &d_gains[antenna_of(band) * d_modes];
         for (size_t m = 0; m < d_modes; ++m) {
             values[m] += gains[m][0] * slopes[m];
@@ -146,9 +146,9 @@ double channel_filter::smooth()
 void channel_filter::write_gains(size_t step, sample* gains) const
 {
     for (size_t band = 0; band < d_bands; ++band)
-        d_front.kernels.weigh_rows(&d_states[(step * d_bands + band) * 2 * d_width], d_modes,
-                                   d_basis->by_mode[0], mode_basis::stride,
-                                   gains + band * mode_basis::stride);
+        d_grid.kernels.weigh_rows(&d_states[(step * d_bands + band) * 2 * d_width], d_modes,
+                                  d_basis->by_mode[0], mode_basis::stride,
+                                  gains + band * mode_basis::stride);
 }
 
 } // namespace gr::stbc::link

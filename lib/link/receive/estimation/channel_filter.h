@@ -2,7 +2,8 @@
 #pragma once
 
 #include "delay_modes.h"
-#include "link/receive/front_end.h"
+#include "link/receive/carrier_grid.h"
+#include "link/receive/packet_state.h"
 
 #include <array>
 
@@ -18,7 +19,7 @@ namespace gr::stbc::link
 class channel_filter
 {
 public:
-    explicit channel_filter(const front_end& front) : d_front(front) {}
+    explicit channel_filter(const carrier_grid& grid) : d_grid(grid) {}
 
     //! `doppler` is the greatest, in cycles a symbol. `steps` is the most that will be taken.
     void begin(const packet_state& packet, double doppler, size_t steps);
@@ -49,10 +50,10 @@ private:
         return &d_states[(step * d_bands + band) * 2 * d_width];
     }
     covariance* covariances(size_t step) { return &d_covariances[step * d_wanders.size()]; }
-    size_t antenna_of(size_t band) const { return band / d_front.grid.bands % d_front.num_rx; }
+    size_t antenna_of(size_t band) const { return band / d_grid.bands % d_grid.num_rx; }
     void choose_modes(const packet_state& packet, std::vector<double>& shares);
 
-    const front_end& d_front;
+    const carrier_grid& d_grid;
     const mode_basis* d_basis = nullptr;
     size_t d_modes = 0, d_width = 0; //!< in use, and that rounded up for the kernels
     size_t d_bands = 0;              //!< of all links

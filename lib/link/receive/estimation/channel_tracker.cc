@@ -13,11 +13,11 @@ constexpr float least_information = 0.15f;
 constexpr float disturbed_row = 2.5f;
 } // namespace
 
-channel_tracker::channel_tracker(const front_end& front, symbol_tracker& symbols,
+channel_tracker::channel_tracker(const carrier_grid& grid, symbol_tracker& symbols,
                                  const sent_rows& sent)
-    : d_front(front), d_layout(front.layout), d_symbols(symbols), d_sent(sent), d_filter(front),
-      d_noise(front), d_powers(front.grid.columns), d_errors(front.grid.columns),
-      d_precisions(front.grid.columns), d_ones(front.grid.columns, 1)
+    : d_grid(grid), d_layout(grid.layout), d_symbols(symbols), d_sent(sent), d_filter(grid),
+      d_noise(grid), d_powers(grid.columns), d_errors(grid.columns), d_precisions(grid.columns),
+      d_ones(grid.columns, 1)
 {
 }
 
@@ -55,11 +55,11 @@ double channel_tracker::smooth()
 
 const sample* channel_tracker::predict_rows(size_t count)
 {
-    const size_t columns = d_front.grid.columns, size = d_front.symbol_size();
+    const size_t columns = d_grid.columns, size = d_grid.symbol_size();
     d_predicted.resize(std::max(d_predicted.size(), count * size));
     for (size_t s = 0; s < count; ++s)
         for (size_t row = 0; row < size; row += columns)
-            d_front.kernels.sum_products(
+            d_grid.kernels.sum_products(
                 {d_sent.rows() + s * d_layout.num_tx * columns, ptrdiff_t(columns)},
                 {&d_channel.gains[row], ptrdiff_t(size)}, d_layout.num_tx, columns,
                 &d_predicted[s * size + row]);
@@ -70,27 +70,26 @@ const sample* channel_tracker::predict_rows(size_t count)
 void channel_tracker::align_phase(size_t symbol, const sample* predicted)
 {
     constexpr float pilots_precision = 100; // rad^-2, near the least SNR that decodes
-    const carrier_grid& grid = d_front.grid;
     sample* rows = d_symbols.rows(symbol);
     sample match(pilots_precision / 2);
-    for (int r = 0; r < d_front.num_rx; ++r) {
+    for (int r = 0; r < d_grid.num_rx; ++r) {
         sample sum;
-        d_front.kernels.cell_sums(rows + r * grid.columns, 1, grid.columns,
-                                  predicted + r * grid.columns, &sum, nullptr);
+        d_grid.kernels.cell_sums(rows + r * d_grid.columns, 1, d_grid.columns,
+                                 predicted + r * d_grid.columns, &sum, nullptr);
         const row_damage damage = d_symbols.damage(symbol)[r];
         match += sum * damage.kept / (d_channel.mean_noise[r] + damage.noise);
     }
     if (!std::isnormal(power_of(match)))
         return;
     const sample correction = std::conj(match) / std::sqrt(power_of(match));
-    for (size_t first = 0; first < d_front.symbol_size(); first += grid.columns)
-        d_front.kernels.turn(rows + first, grid.columns, d_ones.data(), correction);
+    for (size_t first = 0; first < d_grid.symbol_size(); first += d_grid.columns)
+        d_grid.kernels.turn(rows + first, d_grid.columns, d_ones.data(), correction);
 }
 
 template <class Visit>
 void channel_tracker::each_held_out_column(Visit visit) const
 {
-    for (size_t column = 0; d_held_out && column < d_front.grid.columns; ++column)
+    for (size_t column = 0; d_held_out && column < d_grid.columns; ++column)
         if (d_held_out->holds(d_filter.latest(), column))
             visit(column);
 }
@@ -99,7 +98,7 @@ void channel_tracker::each_held_out_column(Visit visit) const
 // precisions in d_precisions. Returns the information on one gain, if it was sent with power 1.
 float channel_tracker::weigh_errors(int r, bool decoded)
 {
-    const size_t columns = d_front.grid.columns;
+    const size_t columns = d_grid.columns;
     const float *noise = &d_channel.noise[r * columns], *signal = &d_channel.signal[r * columns],
                 *uncertainty = d_sent.uncertainty().data();
     if (d_held_out) {
@@ -115,11 +114,11 @@ float channel_tracker::weigh_errors(int r, bool decoded)
     for (size_t s = 0; s < d_segment.count; ++s) {
         row_damage& damage = d_symbols.damage(d_segment.first + s)[r];
         const sample* row = d_symbols.rows(d_segment.first + s) + r * columns;
-        sample* error = &d_predicted[s * d_front.symbol_size() + r * columns];
+        sample* error = &d_predicted[s * d_grid.symbol_size() + r * columns];
         const float misfit =
-            d_front.kernels.weigh_errors(row, damage.kept, noise, damage.noise, columns, error,
-                                         d_powers.data(), d_precisions.data()) /
-            float(d_front.grid.carriers);
+            d_grid.kernels.weigh_errors(row, damage.kept, noise, damage.noise, columns, error,
+                                        d_powers.data(), d_precisions.data()) /
+            float(d_grid.carriers);
         // It counts from the next pass on, when the other rows have had their say.
         if (decoded && misfit > disturbed_row && d_holds_noise)
             damage.noise += (misfit - 1) * (d_channel.mean_noise[r] + damage.noise);
@@ -145,27 +144,27 @@ float channel_tracker::weigh_errors(int r, bool decoded)
             return d_precisions[column] * (1 - uncertainty[column]) *
                    (known > least_information ? known : least_information);
         });
-    return information / float(d_front.grid.carriers);
+    return information / float(d_grid.carriers);
 }
 
 void channel_tracker::learn(bool decoded)
 {
-    const size_t columns = d_front.grid.columns, size = d_front.symbol_size();
+    const size_t columns = d_grid.columns, size = d_grid.symbol_size();
     const sample* predicted = predict_rows(d_segment.count);
     for (size_t s = 0; decoded && s < d_segment.count; ++s)
         align_phase(d_segment.first + s, predicted + s * size);
 
-    const std::vector<float>& powers = d_sent.antenna_powers();
+    const std::vector<float>& powers = d_sent.model().antenna_powers;
     const float strongest = *std::max_element(powers.begin(), powers.end());
     float information[limits::receive_antennas];
-    for (int r = 0; r < d_front.num_rx; ++r) {
+    for (int r = 0; r < d_grid.num_rx; ++r) {
         information[r] = strongest * weigh_errors(r, decoded);
         for (size_t column = 0; column < columns; ++column)
             d_precisions[column] *= d_sent.uncertainty()[column];
         for (int t = 0; t < d_layout.num_tx; ++t) {
             sample* gradient = &d_gradients[t * size + r * columns];
             const sample* gains = &d_channel.gains[t * size + r * columns];
-            d_front.kernels.correlate(
+            d_grid.kernels.correlate(
                 {d_sent.rows() + t * columns, ptrdiff_t(d_layout.num_tx * columns)},
                 {&d_predicted[r * columns], ptrdiff_t(size)}, d_segment.count, columns, gradient);
             const float power = powers[t];

@@ -40,7 +40,7 @@ struct carrier_fold {
 class channel_tracker
 {
 public:
-    channel_tracker(const front_end& front, symbol_tracker& symbols, const sent_rows& sent);
+    channel_tracker(const carrier_grid& grid, symbol_tracker& symbols, const sent_rows& sent);
 
     //! With `again`, the noise found in the last pass over this packet weights this one.
     void begin(const packet_state& packet, double doppler, size_t segments, bool again);
@@ -72,7 +72,7 @@ private:
     void each_held_out_column(Visit visit) const;
     float weigh_errors(int antenna, bool decoded);
 
-    const front_end& d_front;
+    const carrier_grid& d_grid;
     const framing& d_layout;
     symbol_tracker& d_symbols;
     const sent_rows& d_sent;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/receive/front_end.h"
+#include "link/receive/carrier_grid.h"
+#include "link/receive/packet_state.h"
 
 namespace gr::stbc::link
 {
@@ -10,7 +11,7 @@ namespace gr::stbc::link
 class noise_map
 {
 public:
-    explicit noise_map(const front_end& front) : d_front(front) {}
+    explicit noise_map(const carrier_grid& grid) : d_grid(grid) {}
 
     void clear();
 
@@ -21,7 +22,7 @@ public:
     void estimate(channel_estimate& channel) const;
 
 private:
-    const front_end& d_front;
+    const carrier_grid& d_grid;
     std::vector<float> d_sums;
     std::vector<int> d_counts;
 };

@@ -19,22 +19,24 @@ constexpr double dead_antenna = 1e-32;
 
 } // namespace
 
-double fit_repetition(const front_end& front, int64_t start, int from, int to, packet_state& packet)
+double fit_repetition(const symbol_reader& reader, int64_t start, int from, int to,
+                      packet_state& packet)
 {
-    const framing& layout = front.layout;
+    const carrier_grid& grid = reader.grid();
+    const framing& layout = grid.layout;
     constexpr int granule = receive_kernels::granule;
     const int lag = layout.fft_size / 2, count = (to - from) / granule * granule;
     std::vector<antenna_state>& antennas = packet.antennas;
-    antennas.assign(front.num_rx, {});
-    std::vector<std::array<pair_moments, 2>> moments(front.num_rx);
+    antennas.assign(grid.num_rx, {});
+    std::vector<std::array<pair_moments, 2>> moments(grid.num_rx);
     precise pooled;
-    for (int r = 0; r < front.num_rx; ++r) {
+    for (int r = 0; r < grid.num_rx; ++r) {
         if (packet.corrected.excluded[r])
             continue;
         for (const int part : {0, 1})
-            moments[r][part] = front.kernels.moments_of_pairs(
-                front.samples.at(r, start + part * layout.preamble_length() / 2 + to - count), lag,
-                count);
+            moments[r][part] = grid.kernels.moments_of_pairs(
+                reader.samples().at(r, start + part * layout.preamble_length() / 2 + to - count),
+                lag, count);
         // The second part's later samples are negated.
         moments[r][1].covariance *= -1;
         antennas[r].power = (moments[r][0].variances + moments[r][1].variances) / 4;
@@ -44,7 +46,7 @@ double fit_repetition(const front_end& front, int64_t start, int from, int to, p
     }
     const precise turn = std::polar(1.0, std::arg(pooled));
 
-    for (int r = 0; r < front.num_rx; ++r) {
+    for (int r = 0; r < grid.num_rx; ++r) {
         const auto& [first, second] = moments[r];
         // late -+ turn * early is dc * (1 -+ turn) plus noise; one of the factors is always large.
         antennas[r].dc =

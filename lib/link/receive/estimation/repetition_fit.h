@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/receive/front_end.h"
+#include "symbol_reader.h"
 
 // What the preamble tells before anything is known of the channel.
 namespace gr::stbc::link
@@ -12,7 +12,7 @@ namespace gr::stbc::link
  * samples into each part of a preamble at `start`. The signal cancels, which leaves each antenna's
  * DC and noise in `packet`. Returns the carrier offset in cycles a sample, modulo two FFT bins.
  */
-double fit_repetition(const front_end& front, int64_t start, int from, int to,
+double fit_repetition(const symbol_reader& reader, int64_t start, int from, int to,
                       packet_state& packet);
 
 } // namespace gr::stbc::link

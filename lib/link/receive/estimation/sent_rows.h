@@ -3,7 +3,8 @@
 
 #include <gnuradio/stbc/codeword_encoder.h>
 
-#include "link/receive/front_end.h"
+#include "link/receive/carrier_grid.h"
+#include "symbol_model.h"
 
 namespace gr::stbc::link
 {
@@ -12,7 +13,11 @@ namespace gr::stbc::link
 class sent_rows
 {
 public:
-    sent_rows(const front_end& front, const packet_format& format);
+    sent_rows(const carrier_grid& grid, const code& code);
+
+    //! The constellation of the data from now on.
+    void use(const symbol_model& model) { d_model = &model; }
+    const symbol_model& model() const { return *d_model; }
 
     //! Symbols count from the training's first.
     void from_training(size_t first, size_t count);
@@ -25,24 +30,18 @@ public:
     const sample* rows() const { return d_rows.data(); }
     //! For each column, the share of the power sent that the rows lack because bits are uncertain.
     const std::vector<float>& uncertainty() const { return d_uncertainty; }
-    float point_energy() const { return d_point_energy; }
-    //! The mean power of each antenna on a carrier, in data symbols.
-    const std::vector<float>& antenna_powers() const { return d_antenna_powers; }
 
 private:
-    void expand_constellation();
     void clear(size_t symbols);
     void place_codewords(size_t first, size_t blocks);
     void place_pilots(size_t first, size_t symbols);
 
-    const front_end& d_front;
+    const carrier_grid& d_grid;
     const framing& d_layout;
-    const std::vector<sample> d_points;
     codeword_encoder d_encoder;
-    std::vector<walsh_term> d_terms;
-    float d_point_energy = 0;
+    const symbol_model* d_model = nullptr;
     std::vector<sample> d_symbols, d_codewords, d_rows;
-    std::vector<float> d_variances, d_uncertainty, d_antenna_powers;
+    std::vector<float> d_variances, d_uncertainty;
 };
 
 } // namespace gr::stbc::link

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/fft/fft.h>
+
 #include "link/receive/carrier_grid.h"
 #include "link/receive/interference/packet_samples.h"
 
@@ -12,6 +14,9 @@ class symbol_reader
 {
 public:
     symbol_reader(const carrier_grid& grid, const packet_samples& samples);
+
+    const carrier_grid& grid() const { return d_grid; }
+    const packet_samples& samples() const { return d_samples; }
 
     //! The FFT of the window at `position`, lacking only the phase cycles_at(position).
     const sample* transform(const packet_state& packet, int antenna, int64_t position);

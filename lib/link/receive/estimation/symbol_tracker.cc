@@ -24,8 +24,8 @@ void symbol_tracker::begin(const packet_state& packet, size_t symbols)
     d_phase.predict(to_header, phase_wander);
     d_delay.predict(to_header, delay_wander);
     d_symbol = d_layout.training_symbols();
-    d_rows.resize(std::max(d_rows.size(), symbols * d_front.symbol_size()));
-    d_damage.resize(std::max(d_damage.size(), symbols * d_front.num_rx));
+    d_rows.resize(std::max(d_rows.size(), symbols * d_grid.symbol_size()));
+    d_damage.resize(std::max(d_damage.size(), symbols * d_grid.num_rx));
 }
 
 int64_t symbol_tracker::window_of(size_t symbol) const
@@ -37,13 +37,13 @@ int64_t symbol_tracker::window_of(size_t symbol) const
 void symbol_tracker::transform(size_t symbol, int64_t window, const channel_estimate& channel)
 {
     float guard_powers[limits::receive_antennas];
-    d_front.reader.read(*d_packet, window, rows(symbol), guard_powers);
-    for (int r = 0; r < d_front.num_rx; ++r) {
+    d_reader.read(*d_packet, window, rows(symbol), guard_powers);
+    for (int r = 0; r < d_grid.num_rx; ++r) {
         const antenna_state& antenna = d_packet->antennas[r];
         const float scale = antenna.whitening * antenna.whitening, guard = scale * guard_powers[r],
                     usual = std::max(channel.mean_noise[r], scale * antenna.guard_power);
         // Blanking scatters some of each carrier's signal over the others.
-        const float kept = d_front.samples.kept(r, window);
+        const float kept = d_reader.samples().kept(r, window);
         damage(symbol)[r] = {kept, std::max(channel.mean_signal[r] * kept * (1 - kept),
                                             guard > burst_in_guard * usual ? guard - usual : 0)};
     }
@@ -53,16 +53,15 @@ void symbol_tracker::read_training()
 {
     for (int symbol = 0; symbol < d_layout.training_symbols(); ++symbol) {
         transform(symbol, window_of(symbol), d_packet->channel);
-        d_front.reader.finish(*d_packet, symbol_reader::cycles_at(*d_packet, window_of(symbol)),
-                              d_packet->centre_delay, rows(symbol));
+        d_reader.finish(*d_packet, symbol_reader::cycles_at(*d_packet, window_of(symbol)),
+                        d_packet->centre_delay, rows(symbol));
     }
 }
 
 float symbol_tracker::read(size_t count, const channel_estimate& channel)
 {
-    const carrier_grid& grid = d_front.grid;
     float error = 0, whitening[limits::receive_antennas];
-    for (int r = 0; r < d_front.num_rx; ++r)
+    for (int r = 0; r < d_grid.num_rx; ++r)
         whitening[r] = d_packet->antennas[r].whitening;
     d_steps.clear();
     for (const size_t end = d_symbol + count; d_symbol < end; ++d_symbol) {
@@ -70,17 +69,18 @@ float symbol_tracker::read(size_t count, const channel_estimate& channel)
         const double most = 1 + 10 * clock_error * d_layout.symbol_length() * double(d_symbol);
         const int64_t nominal = window_of(d_symbol),
                       slip = std::abs(d_delay.value) < most ? std::llrint(d_delay.value) : 0,
-                      window = std::min(nominal + slip, d_front.samples.end() - d_layout.fft_size);
+                      window =
+                          std::min(nominal + slip, d_reader.samples().end() - d_layout.fft_size);
         transform(d_symbol, window, channel);
         const double cycles = symbol_reader::cycles_at(*d_packet, window),
                      delay = d_delay.value + double(nominal - window) + d_packet->centre_delay;
         const size_t step = d_symbol - d_layout.training_symbols();
-        const pilot_sums sums = d_front.kernels.match_pilots(
-            {size_t(d_layout.num_tx), size_t(d_front.num_rx), grid.columns, rows(d_symbol),
-             grid.training(step), channel.gains.data(), d_front.reader.ramp(delay),
-             channel.noise.data(), grid.frequencies.data(), whitening, damage(d_symbol)});
-        error += follow_pilots(sums,
-                               grid.pilot_sign(step) * phasor(cycles - d_phase.value / (2 * M_PI)));
+        const pilot_sums sums = d_grid.kernels.match_pilots(
+            {size_t(d_layout.num_tx), size_t(d_grid.num_rx), d_grid.columns, rows(d_symbol),
+             d_grid.training(step), channel.gains.data(), d_reader.ramp(delay),
+             channel.noise.data(), d_grid.frequencies.data(), whitening, damage(d_symbol)});
+        error += follow_pilots(sums, d_grid.pilot_sign(step) *
+                                         phasor(cycles - d_phase.value / (2 * M_PI)));
         d_steps.push_back({d_phase, cycles, delay});
         d_phase.predict(1, phase_wander);
         d_delay.predict(1, delay_wander);
@@ -89,10 +89,10 @@ float symbol_tracker::read(size_t count, const channel_estimate& channel)
         step& step = d_steps[s];
         if (s + 1 < count)
             step.phase.smooth_with(d_steps[s + 1].phase, phase_wander);
-        d_front.reader.finish(*d_packet, step.cycles - step.phase.value / (2 * M_PI), step.delay,
-                              rows(d_symbol - count + s));
+        d_reader.finish(*d_packet, step.cycles - step.phase.value / (2 * M_PI), step.delay,
+                        rows(d_symbol - count + s));
     }
-    const size_t pilots = d_front.grid.pilots.size() * d_packet->heard.count();
+    const size_t pilots = d_grid.pilots.size() * d_packet->heard.count();
     return error / (float(count) * (float(pilots) - 0.5f));
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "drift_filter.h"
-#include "link/receive/front_end.h"
+#include "symbol_reader.h"
 
 namespace gr::stbc::link
 {
@@ -30,7 +30,10 @@ public:
     //! As many symbols read together smooth the phase as well as any more would.
     static constexpr int hindsight = 32;
 
-    explicit symbol_tracker(front_end& front) : d_front(front), d_layout(front.layout) {}
+    explicit symbol_tracker(symbol_reader& reader)
+        : d_reader(reader), d_grid(reader.grid()), d_layout(d_grid.layout)
+    {
+    }
 
     //! For a packet whose samples are loaded, and which has so many symbols.
     void begin(const packet_state& packet, size_t symbols);
@@ -43,8 +46,8 @@ public:
     float read(size_t count, const channel_estimate& channel);
 
     //! (num_rx, columns), with the next symbol's after them.
-    sample* rows(size_t symbol) { return &d_rows[symbol * d_front.symbol_size()]; }
-    row_damage* damage(size_t symbol) { return &d_damage[symbol * d_front.num_rx]; }
+    sample* rows(size_t symbol) { return &d_rows[symbol * d_grid.symbol_size()]; }
+    row_damage* damage(size_t symbol) { return &d_damage[symbol * d_grid.num_rx]; }
 
 private:
     struct step {
@@ -57,7 +60,8 @@ private:
     void transform(size_t symbol, int64_t window, const channel_estimate& channel);
     float follow_pilots(const pilot_sums& sums, sample turn);
 
-    front_end& d_front;
+    symbol_reader& d_reader;
+    const carrier_grid& d_grid;
     const framing& d_layout;
     const packet_state* d_packet = nullptr;
     drift_filter d_phase, d_delay;

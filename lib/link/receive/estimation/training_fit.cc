@@ -26,18 +26,18 @@ bool training_fit::smooth(packet_state& packet, const std::vector<float>& mirror
     packet.modes = &modes_for(packet.delay_spread, d_layout.fft_size);
     project(packet);
     packet.heard.reset();
-    for (int r = 0; r < d_front.num_rx; ++r)
+    for (int r = 0; r < d_grid.num_rx; ++r)
         judge(r, mirror_noise[r], packet);
     if (packet.heard.none())
         return false;
     share_power(packet);
-    for (int r = 0; r < d_front.num_rx; ++r)
+    for (int r = 0; r < d_grid.num_rx; ++r)
         filter(r, packet);
 
     channel_estimate& channel = packet.channel;
     channel.measure_signal(d_layout);
-    channel.noise.assign(d_front.symbol_size(), 1);
-    channel.mean_noise.assign(d_front.num_rx, 1);
+    channel.noise.assign(d_grid.symbol_size(), 1);
+    channel.mean_noise.assign(d_grid.num_rx, 1);
     packet.strongest =
         int(std::max_element(channel.mean_signal.begin(), channel.mean_signal.end()) -
             channel.mean_signal.begin());
@@ -46,18 +46,17 @@ bool training_fit::smooth(packet_state& packet, const std::vector<float>& mirror
 
 void training_fit::project(packet_state& packet)
 {
-    const carrier_grid& grid = d_front.grid;
     std::vector<sample>& gains = packet.channel.gains;
-    const sample* centring = d_front.reader.ramp(packet.centre_delay);
-    for (size_t first = 0; first < gains.size(); first += grid.columns)
-        d_front.kernels.turn(&gains[first], grid.columns, centring, 1);
+    const sample* centring = d_reader.ramp(packet.centre_delay);
+    for (size_t first = 0; first < gains.size(); first += d_grid.columns)
+        d_grid.kernels.turn(&gains[first], d_grid.columns, centring, 1);
     d_coefficients.resize(gains.size());
-    d_fits.assign(d_front.num_rx, {});
+    d_fits.assign(d_grid.num_rx, {});
     const float each = 1 / float(samples_of_a_mode());
     for (size_t first = 0; first < gains.size(); first += stride) {
-        d_front.kernels.weigh_rows(&gains[first], modes, packet.modes->by_column[0], stride,
-                                   &d_coefficients[first]);
-        antenna_fit& fit = d_fits[first / grid.columns % d_front.num_rx];
+        d_grid.kernels.weigh_rows(&gains[first], modes, packet.modes->by_column[0], stride,
+                                  &d_coefficients[first]);
+        antenna_fit& fit = d_fits[first / d_grid.columns % d_grid.num_rx];
         for (size_t m = 0; m < modes; ++m)
             fit.energies[m] += each * power_of(d_coefficients[first + m]);
     }
@@ -99,7 +98,7 @@ void training_fit::share_power(packet_state& packet) const
     const float margin = 1 + 3 / std::sqrt(count) + 4 / count;
     packet.mode_shares.assign(modes, 0);
     float total = 0;
-    for (int r = 0; r < d_front.num_rx; ++r)
+    for (int r = 0; r < d_grid.num_rx; ++r)
         if (packet.heard[r]) {
             const antenna_fit& fit = d_fits[r];
             total += fit.energy / fit.noise;
@@ -123,14 +122,14 @@ void training_fit::filter(int r, packet_state& packet)
         gains[m] = wiener * rewhitening;
         kept = wiener > least_gain ? m + 1 : kept;
     }
-    const size_t columns = d_front.grid.columns;
+    const size_t columns = d_grid.columns;
     for (int t = 0; t < d_layout.num_tx; ++t)
         for (size_t band = 0; band < columns; band += stride) {
-            const size_t first = t * d_front.symbol_size() + r * columns + band;
+            const size_t first = t * d_grid.symbol_size() + r * columns + band;
             for (size_t m = 0; m < kept; ++m)
                 d_coefficients[first + m] *= gains[m];
-            d_front.kernels.weigh_rows(&d_coefficients[first], kept, packet.modes->by_mode[0],
-                                       stride, &packet.channel.gains[first]);
+            d_grid.kernels.weigh_rows(&d_coefficients[first], kept, packet.modes->by_mode[0],
+                                      stride, &packet.channel.gains[first]);
         }
 }
 

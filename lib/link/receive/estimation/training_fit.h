@@ -2,7 +2,7 @@
 #pragma once
 
 #include "delay_modes.h"
-#include "link/receive/front_end.h"
+#include "symbol_reader.h"
 
 namespace gr::stbc::link
 {
@@ -11,7 +11,10 @@ namespace gr::stbc::link
 class training_fit
 {
 public:
-    explicit training_fit(front_end& front) : d_front(front), d_layout(front.layout) {}
+    explicit training_fit(symbol_reader& reader)
+        : d_reader(reader), d_grid(reader.grid()), d_layout(d_grid.layout)
+    {
+    }
 
     //! Of each least-squares gain, for noise of variance 1.
     float gain_variance() const
@@ -36,9 +39,10 @@ private:
     void judge(int antenna, float mirror_noise, packet_state& packet);
     void share_power(packet_state& packet) const;
     void filter(int antenna, packet_state& packet);
-    size_t samples_of_a_mode() const { return d_layout.num_tx * d_front.grid.bands; }
+    size_t samples_of_a_mode() const { return d_layout.num_tx * d_grid.bands; }
 
-    front_end& d_front;
+    symbol_reader& d_reader;
+    const carrier_grid& d_grid;
     const framing& d_layout;
     std::vector<sample> d_coefficients; //!< laid out as the gains, with modes for columns
     std::vector<antenna_fit> d_fits;

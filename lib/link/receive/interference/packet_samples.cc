@@ -27,13 +27,8 @@ float median_of(std::vector<float>& values)
 
 } // namespace
 
-packet_samples::packet_samples(const framing& layout, const sample_history& history,
-                               const tone_monitor& monitor)
-    : d_layout(layout), d_history(history), d_monitor(monitor), d_antennas(history.antennas())
-{
-}
-
-void packet_samples::load(int64_t preamble, int64_t end, const corrections& wanted)
+void packet_samples::load(const raw_signal& signal, int64_t preamble, int64_t end,
+                          const corrections& wanted)
 {
     d_cells = (end - (preamble - d_layout.fft_size) + cell - 1) / cell;
     d_end = end;
@@ -42,13 +37,13 @@ void packet_samples::load(int64_t preamble, int64_t end, const corrections& want
     d_preamble_cell = (preamble - d_first + cell - 1) / cell;
     for (int r = 0; r < antennas(); ++r) {
         antenna_samples& antenna = d_antennas[r];
-        antenna.samples = d_history.at(r, d_first);
+        antenna.samples = signal.samples.at(r, d_first);
         antenna.own = nullptr;
         antenna.blanked.clear();
         if (wanted.excluded[r])
             continue;
         if (!wanted.keeps_interference)
-            cancel_tones(r);
+            cancel_tones(signal.tones[r], antenna);
         if (wanted.swapped[r] || wanted.images[r] != 0.0f) {
             sample* samples = writable(antenna);
             const float sign = wanted.swapped[r] ? -1 : 1;
@@ -75,11 +70,10 @@ sample* packet_samples::writable(antenna_samples& antenna) const
     return antenna.own;
 }
 
-void packet_samples::cancel_tones(int r)
+void packet_samples::cancel_tones(const std::vector<tone>& tones, antenna_samples& antenna)
 {
-    if (d_monitor.tones(r).empty())
+    if (tones.empty())
         return;
-    antenna_samples& antenna = d_antennas[r];
     // The silence before the stream began is no measure of a tone.
     const size_t before = std::clamp<int64_t>(d_first / int64_t(cell), 0, context / cell - 1);
     const size_t silent = (std::max<int64_t>(-d_first, 0) + cell - 1) / cell;
@@ -88,13 +82,13 @@ void packet_samples::cancel_tones(int r)
     // The preamble is made of tones, so only what follows it can tell whether there is another.
     const size_t to_training = before + d_preamble_cell + d_layout.preamble_length() / cell;
     const auto cancel_each = [&](size_t least_reach) {
-        for (const tone& tone : d_monitor.tones(r))
+        for (const tone& tone : tones)
             d_removed |=
                 d_canceller.cancel(tone.frequency, copy + silent * cell, before + d_cells - silent,
                                    to_training - silent, least_reach);
     };
     // The steady parts go first, or a short window would be chosen to catch the next tone too.
-    if (d_monitor.tones(r).size() > 1)
+    if (tones.size() > 1)
         cancel_each(tone_canceller::reach_cells);
     cancel_each(1);
     antenna.samples = antenna.own = copy + before * cell;

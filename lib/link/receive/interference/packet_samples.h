@@ -4,14 +4,14 @@
 #include "link/receive/packet_state.h"
 #include "radio_faults.h"
 #include "tone_canceller.h"
-#include "tone_monitor.h"
+#include "raw_signal.h"
 
 namespace gr::stbc::link
 {
 
 /*!
  * One packet's samples, with tones cancelled, the radio's faults corrected, and clicks and bursts
- * blanked. In clean air they are the history's own, and nothing is copied.
+ * blanked. In clean air they are the signal's own, and nothing is copied.
  */
 class packet_samples
 {
@@ -19,11 +19,10 @@ public:
     //! How much earlier than the first sample wanted it may read.
     static constexpr int64_t context = 64 * tone_canceller::cell;
 
-    packet_samples(const framing& layout, const sample_history& history,
-                   const tone_monitor& monitor);
+    packet_samples(const framing& layout, int num_rx) : d_layout(layout), d_antennas(num_rx) {}
 
-    //! From an FFT size before the preamble, up to `end`. Valid until the history changes.
-    void load(int64_t preamble, int64_t end, const corrections& wanted);
+    //! From an FFT size before the preamble, up to `end`. Valid while the signal's samples last.
+    void load(const raw_signal& signal, int64_t preamble, int64_t end, const corrections& wanted);
 
     int antennas() const { return int(d_antennas.size()); }
     int64_t end() const { return d_end; }
@@ -42,14 +41,14 @@ public:
 
 private:
     struct antenna_samples {
-        const sample* samples = nullptr; //!< in the history or in the copy
+        const sample* samples = nullptr; //!< in the signal or in the copy
         std::vector<sample> copy;
         sample* own = nullptr;        //!< the same, if they are in the copy
         std::vector<uint8_t> blanked; //!< for each sample, or empty
     };
 
     sample* writable(antenna_samples& antenna) const;
-    void cancel_tones(int antenna);
+    void cancel_tones(const std::vector<tone>& tones, antenna_samples& antenna);
     void measure_cells(const sample* samples, size_t cells);
     void blank(antenna_samples& antenna);
     void blank_cells(antenna_samples& antenna, size_t first, size_t end, float level, sample dc);
@@ -57,8 +56,6 @@ private:
     void level_gain(antenna_samples& antenna);
 
     const framing& d_layout;
-    const sample_history& d_history;
-    const tone_monitor& d_monitor;
     const receive_kernels& d_kernels = active_receive_kernels();
     tone_canceller d_canceller;
     std::vector<antenna_samples> d_antennas;

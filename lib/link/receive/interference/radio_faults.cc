@@ -2,9 +2,6 @@
 #include "radio_faults.h"
 
 #include "kernels/receive/kernels.h"
-#include "link/receive/arithmetic.h"
-
-#include <volk/volk.h>
 
 #include <algorithm>
 #include <limits>
@@ -12,31 +9,6 @@
 
 namespace gr::stbc::link
 {
-namespace
-{
-//! Fading and the prefix make neighbouring samples alike, so they count for less than one each.
-constexpr double independent_share = 0.4;
-} // namespace
-
-sample image_of(const sample* samples, size_t count)
-{
-    // The pilots of opposite carriers are related, which alone can look like this much.
-    constexpr double least_image = 0.03, deviations = 3;
-    // Beyond this the signal is not circular, or one branch is dead.
-    constexpr double most_impropriety = 0.8;
-    sample sum, square;
-    float energy;
-    active_receive_kernels().cell_sums(samples, 1, count, nullptr, &sum, &energy);
-    volk_32fc_x2_dot_prod_32fc(&square, samples, samples, count);
-    const sample mean = sum / float(count);
-    const std::complex<double> impropriety =
-        (square - mean * sum) / (energy - power_of(mean) * float(count));
-    if (!(std::abs(impropriety) < most_impropriety))
-        return 0;
-    const auto image = impropriety / (1 + std::sqrt(1 - std::norm(impropriety)));
-    const double chance = deviations / std::sqrt(4 * independent_share * double(count));
-    return std::abs(image) > std::max(least_image, chance) ? sample(image) : 0;
-}
 
 // Clipping piles values up on the rails. Coarse quantisation makes ties too, but then the level
 // next to each rail has more of them than the rail has.

@@ -7,9 +7,8 @@
 namespace gr::stbc::link
 {
 
-//! The multiple of its conjugate that IQ imbalance added to a signal, which was circular before;
-//! zero unless it stands clear of chance.
-sample image_of(const sample* samples, size_t count);
+//! Fading and the prefix make neighbouring samples alike, so they count for less than one each.
+constexpr double independent_share = 0.4;
 
 //! Whether many samples lie on one rail.
 bool is_clipped(const sample* samples, size_t count);

@@ -33,23 +33,22 @@ constexpr float narrow_fall = 0.25f;
 
 } // namespace
 
-tone_monitor::tone_monitor(const framing& layout, const sample_history& history)
-    : frame(frame_ffts * layout.fft_size), interval(frames_apart * frame), d_history(history),
-      d_forward(int(frame)), d_antennas(history.antennas()), d_spectrum(frame)
+tone_monitor::tone_monitor(const framing& layout)
+    : frame(frame_ffts * layout.fft_size), interval(frames_apart * frame), d_forward(int(frame)),
+      d_spectrum(frame)
 {
     for (int n = 0; n < frame; ++n) // Hann's, scaled so that no power overflows
         d_window.emplace_back(float((1 - std::cos(2 * M_PI * n / double(frame))) / double(frame)));
 }
 
-bool tone_monitor::examine(int64_t end)
+bool tone_monitor::examine(raw_signal& signal, int64_t end)
 {
     bool found = false;
-    for (int r = 0; r < d_history.antennas(); ++r) {
-        measure_spectrum(d_history.at(r, end - frame));
+    for (size_t r = 0; r < signal.tones.size(); ++r) {
+        measure_spectrum(signal.samples.at(int(r), end - frame));
         find_peaks();
         choose_lines(end);
-        found |= merge_lines(d_antennas[r].tones, end);
-        span_tones(d_antennas[r]);
+        found |= merge_lines(signal.tones[r], end);
     }
     return found;
 }
@@ -151,38 +150,6 @@ bool tone_monitor::merge_lines(std::vector<tone>& tones, int64_t end) const
                 tones.end());
     std::sort(tones.begin(), tones.end(), stronger);
     return found;
-}
-
-// Gram-Schmidt. A tone's phase does not change its span, so one basis serves every block.
-void tone_monitor::span_tones(antenna_tones& antenna) const
-{
-    constexpr float dependent = 1e-4f; // of a tone's energy, when the others nearly span it
-    antenna.basis.clear();
-    for (size_t i = 0; !antenna.tones.empty() && i <= antenna.tones.size(); ++i) {
-        sample next[notch_block], overlap;
-        float energy;
-        for (size_t n = 0; n < notch_block; ++n)
-            next[n] = phasor(i ? antenna.tones[i - 1].frequency * double(n) : 0);
-        for (size_t first = 0; first < antenna.basis.size(); first += notch_block) {
-            d_kernels.cell_sums(next, 1, notch_block, &antenna.basis[first], &overlap, &energy);
-            d_kernels.subtract_cells(next, 1, notch_block, &antenna.basis[first], &overlap);
-        }
-        d_kernels.cell_sums(next, 1, notch_block, nullptr, &overlap, &energy);
-        if (energy > dependent * notch_block)
-            for (const sample value : next)
-                antenna.basis.push_back(value / std::sqrt(energy));
-    }
-}
-
-void tone_monitor::notch(int antenna, sample* samples, size_t blocks)
-{
-    const std::vector<sample>& basis = d_antennas[antenna].basis;
-    d_amplitudes.resize(blocks);
-    for (size_t first = 0; first < basis.size(); first += notch_block) {
-        d_kernels.cell_sums(samples, blocks, notch_block, &basis[first], d_amplitudes.data(),
-                            nullptr);
-        d_kernels.subtract_cells(samples, blocks, notch_block, &basis[first], d_amplitudes.data());
-    }
 }
 
 } // namespace gr::stbc::link

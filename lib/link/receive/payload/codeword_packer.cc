@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codeword_packer.h"
 
+#include "link/receive/arithmetic.h"
+
 namespace gr::stbc::link
 {
 namespace
@@ -12,7 +14,7 @@ constexpr float uncancelled_share = 0.15f;
 template <class Value>
 void codeword_packer::scatter(sample* to, size_t stride, Value value) const
 {
-    d_front.grid.each_data_column([&](size_t column) {
+    d_grid.each_data_column([&](size_t column) {
         *to = value(column);
         to += stride;
     });
@@ -20,7 +22,7 @@ void codeword_packer::scatter(sample* to, size_t stride, Value value) const
 
 void codeword_packer::resize(size_t blocks)
 {
-    const size_t count = blocks * d_layout.data.size() * d_front.num_rx;
+    const size_t count = blocks * d_layout.data.size() * d_grid.num_rx;
     d_samples.resize(std::max(d_samples.size(), count * d_layout.block_length));
     d_channels.resize(std::max(d_channels.size(), count * d_layout.num_tx));
 }
@@ -28,23 +30,21 @@ void codeword_packer::resize(size_t blocks)
 void codeword_packer::hold(const channel_estimate& channel, size_t blocks)
 {
     resize(blocks);
-    const size_t links = d_layout.num_tx * d_front.num_rx, size = d_layout.data.size() * links;
+    const size_t links = d_layout.num_tx * d_grid.num_rx, size = d_layout.data.size() * links;
     for (size_t link = 0; blocks && link < links; ++link)
-        scatter(&d_channels[link], links,
-                [row = &channel.gains[link * d_front.grid.columns]](size_t column) {
-                    return row[column];
-                });
+        scatter(
+            &d_channels[link], links,
+            [row = &channel.gains[link * d_grid.columns]](size_t column) { return row[column]; });
     for (size_t block = 1; block < blocks; ++block)
         copy_values(d_channels.data(), size, &d_channels[block * size]);
 }
 
 void codeword_packer::pack(const sample* rows, size_t blocks)
 {
-    const size_t record = d_layout.block_length * d_front.num_rx;
+    const size_t record = d_layout.block_length * d_grid.num_rx;
     for (size_t block = 0; block < blocks; ++block)
-        d_front.kernels.interleave_rows(rows + block * record * d_front.grid.columns, record,
-                                        d_front.grid.bands,
-                                        &d_samples[block * record * d_layout.data.size()]);
+        d_grid.kernels.interleave_rows(rows + block * record * d_grid.columns, record, d_grid.bands,
+                                       &d_samples[block * record * d_layout.data.size()]);
 }
 
 // Each row is scaled as a Wiener filter would, relative to an undamaged one.
@@ -55,7 +55,7 @@ void codeword_packer::weigh_rows(const row_damage* damage, float signal, float n
     rows.gains.clear();
     rows.gain = rows.gain_variance = rows.usual_noise = rows.more_noise = 0;
     const float each = 1 / float(d_layout.block_length);
-    for (int time = 0; time < d_layout.block_length; ++time, damage += d_front.num_rx) {
+    for (int time = 0; time < d_layout.block_length; ++time, damage += d_grid.num_rx) {
         const float kept = damage->kept;
         const float scale =
             kept * (signal + noise) / (kept * kept * signal + noise + damage->noise);
@@ -73,8 +73,8 @@ void codeword_packer::pack_weighted(const sample* rows, const row_damage* damage
                                     const channel_estimate& channel, const sample* predicted)
 {
     constexpr float least_noise = 1e-12f; // for a block that is blanked whole
-    const size_t num_rx = d_front.num_rx, length = d_layout.block_length,
-                 columns = d_front.grid.columns, links = d_layout.num_tx * num_rx;
+    const size_t num_rx = d_grid.num_rx, length = d_layout.block_length, columns = d_grid.columns,
+                 links = d_layout.num_tx * num_rx;
     resize(blocks);
     d_whitening.resize(columns);
     float* whitening = d_whitening.data();

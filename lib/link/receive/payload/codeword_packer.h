@@ -10,7 +10,7 @@ namespace gr::stbc::link
 class codeword_packer
 {
 public:
-    explicit codeword_packer(const front_end& front) : d_front(front), d_layout(front.layout) {}
+    explicit codeword_packer(const carrier_grid& grid) : d_grid(grid), d_layout(grid.layout) {}
 
     //! For pack(), on up to so many blocks at a time.
     void hold(const channel_estimate& channel, size_t blocks);
@@ -41,7 +41,7 @@ private:
     template <class Value>
     void scatter(sample* to, size_t stride, Value value) const;
 
-    const front_end& d_front;
+    const carrier_grid& d_grid;
     const framing& d_layout;
     row_weights d_rows;
     std::vector<float> d_whitening;

@@ -2,6 +2,7 @@
 #include "payload_decoder.h"
 
 #include "link/receive/arithmetic.h"
+#include "link/receive/interference/iq_imbalance.h"
 
 namespace gr::stbc::link
 {
@@ -21,125 +22,125 @@ float disagreement(const std::vector<float>& llrs, const std::vector<uint8_t>& s
 }
 } // namespace
 
-payload_decoder::payload_decoder(front_end& front, const packet_format& format,
-                                 const std::function<bool()>& interrupted)
-    : d_front(front), d_layout(front.layout), d_interrupted(interrupted), d_acquisition(front),
-      d_detector(front, format, interrupted)
+payload_decoder::payload_decoder(const receiver_setup& setup, std::function<bool()> interrupted)
+    : d_grid(setup.grid), d_layout(setup.layout), d_interrupted(std::move(interrupted)),
+      d_tones(d_layout), d_samples(d_layout, d_grid.num_rx), d_reader(d_grid, d_samples),
+      d_training(d_reader), d_detector(setup, d_reader, d_interrupted)
 {
 }
 
-const uint8_t* payload_decoder::decode(arrived_packet& arrived)
+packet_result payload_decoder::decode(const packet_job& job, decoding_request request)
 {
-    d_arrived = &arrived;
-    d_payload = nullptr;
-    const packet_state& packet = arrived.packet;
-    load(packet);
-    if (hold(packet))
-        return d_payload;
-    if (arrived.blocks < d_front.mode.blocks(arrived.bytes)) {
-        if (!d_held)
-            d_detector.track(packet, arrived.blocks, design_doppler);
-        return nullptr;
+    d_job = &job;
+    d_signal = job.signal;
+    d_best = job.packet;
+    d_detector.prepare(job, request.symbols);
+    packet_result result;
+    if (make_attempts())
+        result.payload.assign(d_payload, d_payload + job.bytes);
+    if (request.raw_llrs) {
+        choose_corrections();
+        d_detector.cross_validate(d_best);
+        result.raw_llrs = d_detector.llrs();
+    } else if (request.symbols && result.payload.empty()) {
+        choose_corrections();
+        d_detector.track(d_best, design_doppler);
     }
+    result.symbols = d_detector.symbols();
+    result.packet = std::move(d_best);
+    d_signal.samples = {};
+    return result;
+}
+
+bool payload_decoder::make_attempts()
+{
+    if (!d_job->is_whole())
+        return false;
+    load(d_best);
+    if (try_static_channel(d_best))
+        return true;
     // Fading and bursts can pass for these faults, so failing with their cure is not the end.
-    if (corrections wanted = packet.corrected; find_radio_faults(wanted)) {
-        if (retry(wanted))
-            return d_payload;
-        load(packet);
-        hold(packet);
+    if (corrections wanted = d_best.corrected; find_radio_faults(wanted)) {
+        if (try_corrections(wanted))
+            return true;
+        load(d_best);
+        try_static_channel(d_best);
     }
-    if (rescue(packet))
-        return d_payload;
-    const bool removed_interference = d_front.samples.removed_interference();
-    if (find_tones() && retry(packet.corrected))
-        return d_payload;
+    if (try_tracking(d_best))
+        return true;
+    const bool removed_interference = d_samples.removed_interference();
+    if (find_tones() && try_corrections(d_best.corrected))
+        return true;
     // What passed for interference may have been the signal's own peak, or an antenna's training.
-    if (removed_interference || packet.corrected.keeps_interference) {
-        corrections wanted = packet.corrected;
-        wanted.keeps_interference = removed_interference;
-        retry(wanted);
-    }
-    return d_payload;
-}
-
-void payload_decoder::measure()
-{
-    choose_corrections();
-    d_detector.cross_validate(d_arrived->packet, d_arrived->blocks);
-}
-
-void payload_decoder::show_best_attempt()
-{
-    choose_corrections();
-    d_detector.track(d_arrived->packet, d_arrived->blocks, design_doppler);
+    corrections wanted = d_best.corrected;
+    wanted.keeps_interference = removed_interference;
+    return (removed_interference || d_best.corrected.keeps_interference) && try_corrections(wanted);
 }
 
 // By the noise that they leave, and not by the order of the attempts. Leaves those samples loaded.
 void payload_decoder::choose_corrections()
 {
-    packet_state& best = d_arrived->packet;
     const auto capacity = [&](const packet_state& packet) {
-        d_detector.track(packet, d_arrived->blocks, design_doppler);
+        d_detector.track(packet, design_doppler);
         return d_detector.capacity(packet);
     };
     std::optional<double> most;
     const auto consider = [&](const corrections& wanted) {
         if (!most)
-            most = capacity(best);
-        d_trial = best;
+            most = capacity(d_best);
+        d_trial = d_best;
         d_trial.corrected = wanted;
         load(d_trial);
-        if (const double bits = d_acquisition.retrain(d_trial) ? capacity(d_trial) : 0;
+        if (const double bits = d_training.estimate(d_trial) ? capacity(d_trial) : 0;
             bits > *most) {
             most = bits;
-            best = d_trial;
+            d_best = d_trial;
         }
-        load(best);
+        load(d_best);
     };
-    load(best);
-    if (d_front.samples.removed_interference() || best.corrected.keeps_interference)
+    load(d_best);
+    if (d_samples.removed_interference() || d_best.corrected.keeps_interference)
         for (const bool keeps : {false, true}) {
-            corrections wanted = best.corrected;
+            corrections wanted = d_best.corrected;
             wanted.keeps_interference = keeps;
             consider(wanted);
         }
-    if (corrections wanted = best.corrected; find_radio_faults(wanted))
+    if (corrections wanted = d_best.corrected; find_radio_faults(wanted))
         consider(wanted);
 }
 
 void payload_decoder::load(const packet_state& packet)
 {
-    d_front.samples.load(packet.arrival, d_arrived->end, packet.corrected);
+    d_samples.load(d_signal, packet.arrival, d_job->end, packet.corrected);
 }
 
 bool payload_decoder::check()
 {
-    const bool whole =
-        d_arrived->blocks == d_front.mode.blocks(d_arrived->bytes) && !d_interrupted();
-    d_payload =
-        whole ? d_coder.decode(d_front.mode, d_detector.llrs().data(), d_arrived->bytes) : nullptr;
+    d_payload = d_interrupted()
+                    ? nullptr
+                    : d_coder.decode(*d_job->mode, d_detector.llrs().data(), d_job->bytes);
     return d_payload;
 }
 
-bool payload_decoder::hold(const packet_state& packet)
+bool payload_decoder::try_static_channel(const packet_state& packet)
 {
-    d_held = d_detector.hold(packet, d_arrived->blocks);
-    return d_held && check();
+    d_is_static = d_detector.detect_static(packet);
+    return d_is_static && check();
 }
 
-bool payload_decoder::rescue(const packet_state& packet)
+bool payload_decoder::try_tracking(const packet_state& packet)
 {
-    if (d_held && refine(packet, calm_doppler))
+    if (d_is_static && try_decision_directed(packet, calm_doppler))
         return true;
     // A filter that is faster than the air lets in noise, on which uncertain decisions lose lock.
     // Those of a dense constellation are more uncertain, so it begins with the slower.
-    const bool dense = d_front.mode.bits_per_symbol > 2;
+    const bool dense = d_job->mode->bits_per_symbol > 2;
     for (const double doppler : {dense ? slow_doppler : design_doppler,
                                  dense ? design_doppler : slow_doppler, fast_doppler}) {
         if (doppler == fast_doppler && !has_margin(packet))
             break;
-        d_detector.track(packet, d_arrived->blocks, doppler);
-        if (check() || refine(packet, doppler))
+        d_detector.track(packet, doppler);
+        if (check() || try_decision_directed(packet, doppler))
             return true;
     }
     return false;
@@ -147,17 +148,17 @@ bool payload_decoder::rescue(const packet_state& packet)
 
 // Most of a failed packet's decoded bits are right, so they train the channel far better than soft
 // decisions do.
-bool payload_decoder::refine(const packet_state& packet, double doppler)
+bool payload_decoder::try_decision_directed(const packet_state& packet, double doppler)
 {
     float last = 1;
     for (int pass = 0; pass < most_refinements && !d_interrupted(); ++pass) {
         const std::vector<uint8_t>& slots = d_coder.recoded();
         const float against = disagreement(d_detector.llrs(), slots);
         // Without FEC the bits are the LLRs' own signs, and there is nothing to go by.
-        if (d_front.mode.fec != fec_scheme::none ? !(against < progress * last) : pass > 1)
+        if (d_job->mode->fec != fec_scheme::none ? !(against < progress * last) : pass > 1)
             return false;
         last = against;
-        doppler = d_detector.refine(packet, slots.data(), doppler);
+        doppler = d_detector.redetect(packet, slots.data(), doppler);
         if (check())
             return true;
     }
@@ -169,26 +170,24 @@ bool payload_decoder::refine(const packet_state& packet, double doppler)
 bool payload_decoder::has_margin(const packet_state& packet) const
 {
     constexpr double margin = 4;
-    const double snr = sum_of(packet.channel.mean_signal.data(), d_front.num_rx);
-    const double bits = double(d_layout.num_symbols * d_front.mode.bits_per_symbol) /
-                        d_layout.block_length / (d_front.mode.fec != fec_scheme::none ? 2 : 1);
+    const double snr = sum_of(packet.channel.mean_signal.data(), d_grid.num_rx);
+    const double bits = double(d_layout.num_symbols * d_job->mode->bits_per_symbol) /
+                        d_layout.block_length / (d_job->mode->fec != fec_scheme::none ? 2 : 1);
     return snr > margin * (std::exp2(bits) - 1);
 }
 
 bool payload_decoder::find_radio_faults(corrections& wanted)
 {
-    const packet_state& packet = d_arrived->packet;
-    // The preamble and the training are not circular, and a few thousand samples are enough.
-    constexpr int64_t most = 1 << 15, granule = receive_kernels::granule;
-    const int64_t first =
-        packet.start + d_layout.head_length() - framing::header_symbols * d_layout.symbol_length();
-    const size_t count = std::min(d_arrived->end - first, most) / granule * granule;
-    bool found = wanted.level_gain = d_front.samples.has_gain_steps();
-    for (int r = 0; r < d_front.num_rx; ++r)
-        if (packet.heard[r]) {
-            const sample image = image_of(d_front.samples.at(r, first), count);
-            wanted.images[r] += image;
-            found |= image != 0.0f;
+    // So many show an image of -45 dB.
+    constexpr int64_t most_samples = 1 << 15;
+    const auto [first, count] = d_job->varied_samples(d_layout, most_samples);
+    bool found = wanted.level_gain = d_samples.has_gain_steps();
+    for (int r = 0; r < d_grid.num_rx; ++r)
+        if (d_best.heard[r]) {
+            imbalance_meter meter;
+            meter.take(d_samples.at(r, first), count);
+            wanted.images[r] += meter.image();
+            found |= meter.image() != 0.0f;
         }
     return found;
 }
@@ -197,23 +196,22 @@ bool payload_decoder::find_radio_faults(corrections& wanted)
 bool payload_decoder::find_tones()
 {
     constexpr int64_t most_frames = 4;
-    const int64_t length = d_arrived->end - d_arrived->packet.start,
-                  step = std::max(d_front.tones.frame, length / most_frames);
+    const int64_t length = d_job->end - d_best.start,
+                  step = std::max(d_tones.frame, length / most_frames);
     bool found = false;
-    for (int64_t back = 0; back + d_front.tones.frame <= length; back += step)
-        found |= d_front.tones.examine(d_arrived->end - back);
+    for (int64_t back = 0; back + d_tones.frame <= length; back += step)
+        found |= d_tones.examine(d_signal, d_job->end - back);
     return found;
 }
 
-bool payload_decoder::retry(const corrections& wanted)
+bool payload_decoder::try_corrections(const corrections& wanted)
 {
-    d_trial = d_arrived->packet;
+    d_trial = d_best;
     d_trial.corrected = wanted;
     load(d_trial);
-    if (!d_acquisition.retrain(d_trial) || !(hold(d_trial) || rescue(d_trial)))
+    if (!d_training.estimate(d_trial) || !(try_static_channel(d_trial) || try_tracking(d_trial)))
         return false;
-    d_arrived->packet = d_trial;
-    d_front.learnt.images = wanted.images;
+    d_best = d_trial;
     return true;
 }
 

@@ -20,56 +20,69 @@ double next_doppler(double measured)
 }
 } // namespace
 
-payload_detector::payload_detector(front_end& front, const packet_format& format,
+payload_detector::payload_detector(const receiver_setup& setup, symbol_reader& reader,
                                    const std::function<bool()>& interrupted)
-    : d_front(front), d_layout(front.layout), d_code(format.space_time_code),
+    : d_grid(setup.grid), d_layout(setup.layout), d_code(setup.space_time_code),
       d_interrupted(interrupted), d_segment_blocks(blocks_covering(d_layout, segment_symbols)),
-      d_symbols(front), d_sent(front, format), d_tracker(front, d_symbols, d_sent), d_packer(front),
-      d_header(d_layout), d_detector(*d_code, format.points, front.num_rx, output_kind::soft)
+      d_symbols(reader), d_sent(d_grid, *d_code), d_tracker(d_grid, d_symbols, d_sent),
+      d_packer(d_grid), d_header(d_layout)
 {
-    d_detector.interrupt_when(interrupted);
+    use(setup.mode);
 }
 
-void payload_detector::begin(const packet_state& packet, size_t blocks)
+void payload_detector::use(const payload_mode& mode)
 {
-    d_blocks = blocks;
+    d_mode = &mode;
+    d_demapper =
+        &d_demappers.try_emplace(&mode, *d_code, mode, d_grid.num_rx, d_interrupted).first->second;
+    d_sent.use(d_demapper->model);
+}
+
+void payload_detector::prepare(const packet_job& job, bool equalises)
+{
+    use(*job.mode);
+    d_blocks = job.blocks;
+    d_llrs.resize(d_blocks * d_mode->bits_per_block);
+    d_estimates.resize(equalises ? d_llrs.size() / d_mode->bits_per_symbol : 0);
+}
+
+void payload_detector::begin(const packet_state& packet)
+{
     d_tracked = false;
-    d_symbols.begin(packet, data_symbol(d_layout, blocks));
-    d_llrs.resize(blocks * d_front.mode.bits_per_block);
-    d_estimates.resize(d_equalises ? d_llrs.size() / d_front.mode.bits_per_symbol : 0);
+    d_symbols.begin(packet, data_symbol(d_layout, d_blocks));
 }
 
 void payload_detector::detect(size_t first_block, size_t blocks)
 {
     const size_t count = blocks * d_layout.data.size(),
-                 first_bit = first_block * d_front.mode.bits_per_block;
-    const received y = received::from_array(d_packer.samples());
-    d_detector.llrs(y, d_packer.channels(), count, {}, &d_llrs[first_bit]);
+                 first_bit = first_block * d_mode->bits_per_block;
+    d_demapper->demap(d_packer.samples(), d_packer.channels(), count, &d_llrs[first_bit]);
     if (d_estimates.empty())
         return;
     if (!d_combiner)
-        d_combiner.emplace(*d_code, d_front.num_rx).interrupt_when(d_interrupted);
-    d_combiner->combine(y, d_packer.channels(), count, 1 / d_sent.point_energy(),
-                        &d_estimates[first_bit / d_front.mode.bits_per_symbol]);
+        d_combiner.emplace(*d_code, d_grid.num_rx).interrupt_when(d_interrupted);
+    d_combiner->combine(received::from_array(d_packer.samples()), d_packer.channels(), count,
+                        1 / d_sent.model().point_energy,
+                        &d_estimates[first_bit / d_mode->bits_per_symbol]);
 }
 
 bool payload_detector::is_calm(const packet_state& packet, float pilot_error, size_t symbols) const
 {
-    const float pilots = float(symbols * d_front.grid.pilots.size() * packet.heard.count());
+    const float pilots = float(symbols * d_grid.pilots.size() * packet.heard.count());
     const float step =
-        packet.channel.mean_signal[packet.strongest] / float(1 << d_front.mode.bits_per_symbol);
+        packet.channel.mean_signal[packet.strongest] / float(1 << d_mode->bits_per_symbol);
     return pilot_error < calm_error + calm_deviations / std::sqrt(pilots) ||
            pilot_error < 1 + harmless_error * step;
 }
 
-bool payload_detector::hold(const packet_state& packet, size_t blocks)
+bool payload_detector::detect_static(const packet_state& packet)
 {
     const size_t batch = blocks_covering(d_layout, symbol_tracker::hindsight),
                  length = d_layout.block_length;
-    begin(packet, blocks);
+    begin(packet);
     d_symbols.read(framing::header_symbols, packet.channel);
-    for (size_t block = 0; block < blocks; block += batch) {
-        const size_t count = std::min(batch, blocks - block);
+    for (size_t block = 0; block < d_blocks; block += batch) {
+        const size_t count = std::min(batch, d_blocks - block);
         if (!is_calm(packet, d_symbols.read(count * length, packet.channel), count * length) ||
             d_interrupted())
             return false;
@@ -116,9 +129,9 @@ void payload_detector::learn_head(const packet_state& packet, double doppler, bo
     }
 }
 
-void payload_detector::track(const packet_state& packet, size_t blocks, double doppler)
+void payload_detector::track(const packet_state& packet, double doppler)
 {
-    begin(packet, blocks);
+    begin(packet);
     learn_head(packet, doppler, true);
     track_data();
 }
@@ -131,20 +144,20 @@ void payload_detector::track_data()
         d_packer.pack_weighted(d_symbols.rows(symbols.first), d_symbols.damage(symbols.first),
                                count, d_tracker.channel(), nullptr);
         detect(block, count);
-        d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_front.mode.bits_per_block]);
+        d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_mode->bits_per_block]);
         d_tracker.learn(false);
     });
 }
 
-void payload_detector::cross_validate(const packet_state& packet, size_t blocks)
+void payload_detector::cross_validate(const packet_state& packet)
 {
     // A third gains under 0.1 dB.
     constexpr int smoothing_passes = 2;
-    const size_t codeword_bits = d_layout.num_symbols * d_front.mode.bits_per_symbol;
-    const double first_doppler = hold(packet, blocks) ? calm_doppler : design_doppler;
-    d_held_out_llrs.resize(blocks * d_front.mode.bits_per_block);
+    const size_t codeword_bits = d_layout.num_symbols * d_mode->bits_per_symbol;
+    const double first_doppler = detect_static(packet) ? calm_doppler : design_doppler;
+    d_held_out_llrs.resize(d_blocks * d_mode->bits_per_block);
     for (const carrier_fold fold : {carrier_fold{0}, carrier_fold{1}}) {
-        begin(packet, blocks);
+        begin(packet);
         learn_head(packet, first_doppler, true);
         d_tracker.hold_out(fold);
         track_data();
@@ -152,8 +165,8 @@ void payload_detector::cross_validate(const packet_state& packet, size_t blocks)
         for (int pass = 0; pass < smoothing_passes; ++pass)
             doppler = smooth_without(fold, packet, doppler);
         size_t bit = 0;
-        for (size_t block = 0; block < blocks; ++block)
-            d_front.grid.each_data_column([&](size_t column) {
+        for (size_t block = 0; block < d_blocks; ++block)
+            d_grid.each_data_column([&](size_t column) {
                 if (fold.holds(head_segments + block / d_segment_blocks, column))
                     std::copy_n(&d_llrs[bit], codeword_bits, &d_held_out_llrs[bit]);
                 bit += codeword_bits;
@@ -170,7 +183,7 @@ double payload_detector::smooth_without(carrier_fold fold, const packet_state& p
     d_tracker.hold_out(fold);
     each_segment([&](size_t block, size_t count, segment symbols) {
         d_tracker.advance(symbols);
-        d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_front.mode.bits_per_block]);
+        d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_mode->bits_per_block]);
         d_tracker.learn(false);
     });
     const double measured = d_tracker.smooth();
@@ -186,16 +199,16 @@ double payload_detector::smooth_without(carrier_fold fold, const packet_state& p
 double payload_detector::capacity(const packet_state& packet) const
 {
     double bits = 0;
-    for (size_t i = 0; i < d_front.symbol_size(); ++i)
+    for (size_t i = 0; i < d_grid.symbol_size(); ++i)
         bits += std::log2(1 + packet.channel.signal[i] / d_tracker.channel().noise[i]);
     return bits;
 }
 
-double payload_detector::refine(const packet_state& packet, const uint8_t* slots, double doppler)
+double payload_detector::redetect(const packet_state& packet, const uint8_t* slots, double doppler)
 {
     const auto assume_bits = [&](size_t block, size_t count) {
         d_sent.from_bits(data_symbol(d_layout, block), count,
-                         slots + block * d_front.mode.bits_per_block);
+                         slots + block * d_mode->bits_per_block);
     };
     learn_head(packet, doppler, false);
     each_segment([&](size_t block, size_t count, segment symbols) {
@@ -209,7 +222,7 @@ double payload_detector::refine(const packet_state& packet, const uint8_t* slots
     each_segment([&](size_t block, size_t count, segment symbols) {
         d_tracker.recall(head_segments + block / d_segment_blocks);
         const row_damage* damage = d_symbols.damage(symbols.first);
-        const bool cancels = std::any_of(damage, damage + symbols.count * d_front.num_rx,
+        const bool cancels = std::any_of(damage, damage + symbols.count * d_grid.num_rx,
                                          [](const row_damage& row) { return row.any(); });
         if (cancels)
             assume_bits(block, count);

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/stbc/detector.h>
 #include <gnuradio/stbc/linear_combiner.h>
 
 #include "link/receive/estimation/channel_tracker.h"
 #include "codeword_packer.h"
+#include "link/receive/packet_job.h"
+#include "link/receive/receiver_setup.h"
+#include "soft_demapper.h"
 
+#include <map>
 #include <optional>
 
 namespace gr::stbc::link
@@ -21,25 +24,25 @@ constexpr double calm_doppler = design_doppler / 4, fast_doppler = 3 * design_do
 class payload_detector
 {
 public:
-    payload_detector(front_end& front, const packet_format& format,
+    payload_detector(const receiver_setup& setup, symbol_reader& reader,
                      const std::function<bool()>& interrupted);
 
-    //! Whether to estimate the symbols too.
-    void equalise(bool wanted) { d_equalises = wanted; }
+    //! The mode and the length of the packet from now on, and whether to estimate its symbols too.
+    void prepare(const packet_job& job, bool equalises);
 
     //! With the training's channel. It gives up, with false, if the pilots show that it moves.
-    bool hold(const packet_state& packet, size_t blocks);
+    bool detect_static(const packet_state& packet);
 
     //! Follows the channel by soft decisions. `doppler` is the greatest, in cycles a symbol.
-    void track(const packet_state& packet, size_t blocks, double doppler);
+    void track(const packet_state& packet, double doppler);
 
     //! After either, estimates the channel from the whole packet as if it held these slots, and
     //! detects again. Returns the Doppler to assume next, by what it measured.
-    double refine(const packet_state& packet, const uint8_t* slots, double doppler);
+    double redetect(const packet_state& packet, const uint8_t* slots, double doppler);
 
     //! For counting bit errors. Each half of the carriers is detected with a channel estimated from
     //! the other half, so that no sample helps to estimate the channel for its own decision.
-    void cross_validate(const packet_state& packet, size_t blocks);
+    void cross_validate(const packet_state& packet);
 
     //! After track(), Shannon's capacity with the noise that it found, in bits an OFDM symbol.
     double capacity(const packet_state& packet) const;
@@ -50,7 +53,8 @@ public:
 private:
     static constexpr size_t head_segments = 3; //!< the training's halves, and the header
 
-    void begin(const packet_state& packet, size_t blocks);
+    void use(const payload_mode& mode);
+    void begin(const packet_state& packet);
     bool is_calm(const packet_state& packet, float pilot_error, size_t symbols) const;
     void learn_head(const packet_state& packet, double doppler, bool reads);
     void track_data();
@@ -60,7 +64,7 @@ private:
     template <class Visit>
     void each_segment(Visit visit) const;
 
-    const front_end& d_front;
+    const carrier_grid& d_grid;
     const framing& d_layout;
     const code::sptr d_code;
     const std::function<bool()> d_interrupted;
@@ -70,9 +74,11 @@ private:
     channel_tracker d_tracker;
     codeword_packer d_packer;
     header_coder d_header;
-    detector d_detector;
+    std::map<const payload_mode*, soft_demapper> d_demappers;
+    soft_demapper* d_demapper = nullptr;
+    const payload_mode* d_mode = nullptr;
     std::optional<linear_combiner> d_combiner;
-    bool d_equalises = false, d_tracked = false;
+    bool d_tracked = false;
     size_t d_blocks = 0;
     std::vector<float> d_llrs, d_held_out_llrs;
     std::vector<sample> d_estimates;

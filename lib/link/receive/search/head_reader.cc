@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "head_reader.h"
 
+#include <utility>
+
 namespace gr::stbc::link
 {
 namespace
@@ -29,26 +31,30 @@ bool explains(const packet_state& packet, const candidate& candidate, const fram
 
 } // namespace
 
-head_reader::head_reader(front_end& front)
-    : d_front(front), d_layout(front.layout), d_acquisition(front), d_tracker(front),
-      d_coder(d_layout), d_gains(front.grid.columns)
+head_reader::head_reader(const receiver_setup& setup, const raw_signal& signal)
+    : d_setup(setup), d_grid(setup.grid), d_layout(setup.layout), d_signal(signal),
+      d_samples(d_layout, d_grid.num_rx), d_reader(d_grid, d_samples), d_synchroniser(d_reader),
+      d_tracker(d_reader), d_coder(d_layout), d_gains(d_grid.columns)
 {
+    d_learnt.images.resize(d_grid.num_rx);
 }
 
 bool head_reader::read(const candidate& candidate, packet_state& packet)
 {
-    packet.corrected = d_front.learnt;
+    packet.corrected = d_learnt;
     packet.slipped.reset();
     bool acquired = read_at(candidate.position, packet);
-    if (d_front.samples.removed_interference())
+    if (d_samples.removed_interference())
         acquired |= read_untouched(candidate.position, packet, acquired);
+    if (acquired && is_readable(packet) && !d_proposed_images.empty())
+        try_proposed_images(candidate.position, packet);
     const packet_state* together = acquired && is_readable(packet) ? &packet : nullptr;
     const bool in_order =
-        d_front.num_rx == 1 ? acquired : together && explains(packet, candidate, d_layout);
+        d_grid.num_rx == 1 ? acquired : together && explains(packet, candidate, d_layout);
     if (in_order || !candidate.distinct || !read_antennas_apart(candidate, together))
         return acquired;
     std::swap(packet, d_trial);
-    d_front.learnt.swapped = packet.corrected.swapped;
+    d_learnt.swapped = packet.corrected.swapped;
     return true;
 }
 
@@ -61,8 +67,8 @@ bool head_reader::read_untouched(int64_t position, packet_state& packet, bool ac
     d_trial.corrected.keeps_interference = true;
     d_trial.slipped.reset();
     if (readable && !packet.has_misfit) {
-        d_front.samples.load(position, end_of(position), d_trial.corrected);
-        d_acquisition.measure_noise(packet.start, d_trial);
+        d_samples.load(d_signal, position, end_of(position), d_trial.corrected);
+        d_synchroniser.training().measure_noise(packet.start, d_trial);
         if (std::equal(packet.antennas.begin(), packet.antennas.end(), d_trial.antennas.begin(),
                        [](auto& with, auto& without) { return with.noise <= 2 * without.noise; }))
             return false;
@@ -74,10 +80,35 @@ bool head_reader::read_untouched(int64_t position, packet_state& packet, bool ac
     return true;
 }
 
+void head_reader::propose_images(std::vector<sample> images)
+{
+    // An image of -46 dB is below the noise that any constellation bears.
+    constexpr float negligible = 0.005f;
+    bool differs = false;
+    for (int r = 0; r < d_grid.num_rx; ++r) {
+        images[r] = d_learnt.swapped[r] ? std::conj(images[r]) : images[r];
+        differs |= std::abs(images[r] - d_learnt.images[r]) > negligible;
+    }
+    if (differs)
+        d_proposed_images = std::move(images);
+}
+
+// A channel that favours the pilots makes a signal look imbalanced, and only the training can tell.
+void head_reader::try_proposed_images(int64_t position, packet_state& packet)
+{
+    d_trial.corrected = packet.corrected;
+    d_trial.corrected.images = std::exchange(d_proposed_images, {});
+    d_trial.slipped.reset();
+    if (read_at(position, d_trial) && is_readable(d_trial) && quality(d_trial) > quality(packet)) {
+        d_learnt.images = d_trial.corrected.images;
+        std::swap(packet, d_trial);
+    }
+}
+
 bool head_reader::acquire(int64_t position, packet_state& packet)
 {
-    d_front.samples.load(position, end_of(position), packet.corrected);
-    return d_acquisition.acquire(position, packet);
+    d_samples.load(d_signal, position, end_of(position), packet.corrected);
+    return d_synchroniser.acquire(position, packet);
 }
 
 bool head_reader::read_at(int64_t position, packet_state& packet)
@@ -91,38 +122,37 @@ bool head_reader::read_at(int64_t position, packet_state& packet)
 // Maximal-ratio combining.
 void head_reader::read_header(packet_state& packet)
 {
-    const carrier_grid& grid = d_front.grid;
     const size_t first = d_layout.training_symbols();
     d_tracker.begin(packet, first + framing::header_symbols);
     d_tracker.read(framing::header_symbols, packet.channel);
     d_llrs.resize(d_coder.slots());
     float* llr = d_llrs.data();
     for (size_t step = 0; step < framing::header_symbols; ++step) {
-        d_sums.assign(grid.columns, 0);
-        for (int r = 0; r < d_front.num_rx; ++r) {
-            d_front.kernels.sum_products(
-                {grid.training(step), ptrdiff_t(grid.columns)},
-                {&packet.channel.gains[r * grid.columns], ptrdiff_t(d_front.symbol_size())},
-                d_layout.num_tx, grid.columns, d_gains.data());
+        d_sums.assign(d_grid.columns, 0);
+        for (int r = 0; r < d_grid.num_rx; ++r) {
+            d_grid.kernels.sum_products(
+                {d_grid.training(step), ptrdiff_t(d_grid.columns)},
+                {&packet.channel.gains[r * d_grid.columns], ptrdiff_t(d_grid.symbol_size())},
+                d_layout.num_tx, d_grid.columns, d_gains.data());
             const row_damage damage = d_tracker.damage(first + step)[r];
-            const sample* row = d_tracker.rows(first + step) + r * grid.columns;
+            const sample* row = d_tracker.rows(first + step) + r * d_grid.columns;
             const float weight = damage.kept / (1 + damage.noise);
-            for (size_t column = 0; column < grid.columns; ++column)
+            for (size_t column = 0; column < d_grid.columns; ++column)
                 d_sums[column] += weight * row[column] * std::conj(d_gains[column]);
         }
-        grid.each_data_column([&](size_t column) {
-            const sample value = d_sums[column] * grid.chirp[column];
+        d_grid.each_data_column([&](size_t column) {
+            const sample value = d_sums[column] * d_grid.chirp[column];
             *llr++ = value.real();
             *llr++ = value.imag();
         });
     }
     const auto fields = d_coder.decode(d_llrs.data());
-    packet.header = fields ? parse_header(*fields, d_layout, d_front.mode) : header();
+    packet.header = fields ? parse_header(*fields, d_layout, d_setup.mode) : header();
 }
 
 std::optional<head_reader::finding> head_reader::acquire_alone(int antenna, int64_t position)
 {
-    d_trial.corrected = d_front.learnt;
+    d_trial.corrected = d_learnt;
     d_trial.corrected.excluded.set().reset(antenna);
     if (!acquire(position, d_trial)) {
         d_trial.corrected.swapped.flip(antenna);
@@ -149,10 +179,10 @@ bool head_reader::is_credible(const finding& alone, const packet_state& together
 // in d_trial.
 bool head_reader::read_antennas_apart(const candidate& candidate, const packet_state* together)
 {
-    corrections wanted = d_front.learnt;
+    corrections wanted = d_learnt;
     std::vector<finding> findings;
     antenna_set lost, slipped;
-    for (int r = 0; r < d_front.num_rx; ++r)
+    for (int r = 0; r < d_grid.num_rx; ++r)
         if (const auto position = candidate.by_antenna[r]) {
             const auto found = acquire_alone(r, *position);
             if (found && (!together || is_credible(*found, *together)))
@@ -179,10 +209,10 @@ bool head_reader::read_antennas_apart(const candidate& candidate, const packet_s
         slipped[other.antenna] =
             wanted.excluded[other.antenna] && !best.has_misfit && !other.has_misfit;
     }
-    for (int r = 0; r < d_front.num_rx; ++r)
+    for (int r = 0; r < d_grid.num_rx; ++r)
         if (lost[r] && std::abs(*candidate.by_antenna[r] - position) > d_layout.fft_size)
             wanted.excluded[r] = true;
-    if (together && wanted.excluded.none() && wanted.swapped == d_front.learnt.swapped)
+    if (together && wanted.excluded.none() && wanted.swapped == d_learnt.swapped)
         return false;
 
     const auto read_with = [&](const antenna_set& excluded) {

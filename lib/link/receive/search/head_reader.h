@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "acquisition.h"
+#include "link/receive/receiver_setup.h"
+#include "synchroniser.h"
 #include "preamble_detector.h"
 #include "link/receive/estimation/symbol_tracker.h"
 
@@ -15,7 +16,7 @@ namespace gr::stbc::link
 class head_reader
 {
 public:
-    explicit head_reader(front_end& front);
+    head_reader(const receiver_setup& setup, const raw_signal& signal);
 
     //! Where the samples that a preamble at `position` needs end.
     int64_t end_of(int64_t position) const
@@ -26,6 +27,13 @@ public:
     //! False if there is no packet. If true, the header may still be damaged.
     bool read(const candidate& candidate, packet_state& packet);
 
+    //! The antennas that earlier packets showed to have I and Q swapped.
+    const antenna_set& swapped() const { return d_learnt.swapped; }
+
+    //! An IQ imbalance for each antenna's raw samples. It is corrected from the next packet on, if
+    //! that makes its training cleaner.
+    void propose_images(std::vector<sample> images);
+
 private:
     struct finding {
         int antenna;
@@ -34,6 +42,7 @@ private:
         double first_path, last_path, frequency, snr;
     };
 
+    void try_proposed_images(int64_t position, packet_state& packet);
     bool acquire(int64_t position, packet_state& packet);
     bool read_untouched(int64_t position, packet_state& packet, bool acquired);
     void read_header(packet_state& packet);
@@ -42,11 +51,17 @@ private:
     bool is_credible(const finding& alone, const packet_state& together) const;
     bool read_antennas_apart(const candidate& candidate, const packet_state* together);
 
-    front_end& d_front;
+    const receiver_setup& d_setup;
+    const carrier_grid& d_grid;
     const framing& d_layout;
-    acquisition d_acquisition;
+    const raw_signal& d_signal;
+    packet_samples d_samples;
+    symbol_reader d_reader;
+    synchroniser d_synchroniser;
     symbol_tracker d_tracker;
     header_coder d_coder;
+    corrections d_learnt; //!< what earlier packets needed, and the next is tried with first
+    std::vector<sample> d_proposed_images;
     packet_state d_trial;
     std::vector<sample> d_gains, d_sums;
     std::vector<float> d_llrs;

@@ -19,8 +19,9 @@ constexpr double free_phase_exponent = 2;
 constexpr double decisive_match = 0.7;
 } // namespace
 
-integer_offset_estimator::integer_offset_estimator(front_end& front)
-    : d_front(front), d_layout(front.layout), d_widest(d_layout.fft_size / widest_offset_divisor)
+integer_offset_estimator::integer_offset_estimator(symbol_reader& reader)
+    : d_reader(reader), d_grid(reader.grid()), d_layout(d_grid.layout),
+      d_widest(d_layout.fft_size / widest_offset_divisor)
 {
     const int edge = d_layout.frequencies.back();
     // By which the preamble's windows lie later in their period than the training's.
@@ -71,7 +72,7 @@ void integer_offset_estimator::add_window(const packet_state& packet, int r, int
 {
     if (packet.antennas[r].noise == 0)
         return;
-    const sample *window = d_front.reader.transform(packet, r, position),
+    const sample *window = d_reader.transform(packet, r, position),
                  factor = float(1 / std::sqrt(packet.antennas[r].power)) *
                           phasor(symbol_reader::cycles_at(packet, position));
     for (int bin = 0; bin < d_layout.fft_size; ++bin)
@@ -81,8 +82,8 @@ void integer_offset_estimator::add_window(const packet_state& packet, int r, int
 void integer_offset_estimator::read_preamble(const packet_state& packet, int64_t start)
 {
     const int size = d_layout.fft_size;
-    d_preamble.assign(2 * d_front.symbol_size(), 0);
-    for (int r = 0; r < d_front.num_rx; ++r)
+    d_preamble.assign(2 * d_grid.symbol_size(), 0);
+    for (int r = 0; r < d_grid.num_rx; ++r)
         for (const int part : {0, 1})
             for (const int window : {0, 1})
                 add_window(packet, r,
@@ -97,7 +98,7 @@ auto integer_offset_estimator::match_neighbours() -> scored_shift
     const int size = d_layout.fft_size;
     d_products.assign(size / 2, 0);
     d_energies.assign(size / 2, 0);
-    for (int r = 0; r < d_front.num_rx; ++r) {
+    for (int r = 0; r < d_grid.num_rx; ++r) {
         const sample *first = &d_preamble[2 * r * size], *second = first + size + 1;
         for (int pair = 0; pair < size / 2; ++pair) {
             d_products[pair] += second[2 * pair] * std::conj(first[2 * pair]);
@@ -121,16 +122,16 @@ auto integer_offset_estimator::match_neighbours() -> scored_shift
 bool integer_offset_estimator::read_training(const packet_state& packet, int64_t start)
 {
     const int symbols = d_layout.training_symbols(), beams = d_layout.beams;
-    const size_t size = d_front.symbol_size();
+    const size_t size = d_grid.symbol_size();
     const int64_t first =
         start - d_layout.cp_len / 2 + d_layout.preamble_length() + d_layout.cp_len;
     d_training.assign(symbols * size, 0);
     for (int symbol = 0; symbol < symbols; ++symbol)
-        for (int r = 0; r < d_front.num_rx; ++r)
+        for (int r = 0; r < d_grid.num_rx; ++r)
             add_window(packet, r, first + symbol * d_layout.symbol_length(),
                        &d_training[symbol * size + r * d_layout.fft_size]);
     const mirror_match mirror =
-        match_mirror(d_training.data(), beams, size, d_front.num_rx * d_front.grid.carriers);
+        match_mirror(d_training.data(), beams, size, d_grid.num_rx * d_grid.carriers);
     if (!mirror.is_significant)
         return false;
     d_links.assign(d_layout.num_tx * size, 0);
@@ -149,7 +150,7 @@ bool integer_offset_estimator::read_training(const packet_state& packet, int64_t
 // strong links do not decide alone.
 auto integer_offset_estimator::match_training() const -> scored_shift
 {
-    const int size = d_layout.fft_size, num_rx = d_front.num_rx;
+    const int size = d_layout.fft_size, num_rx = d_grid.num_rx;
     return best_shift([&](int shift) {
         double match = 0, energy = 0;
         for (const int part : {0, 1}) {

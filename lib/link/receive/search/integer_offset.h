@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/receive/front_end.h"
+#include "link/receive/estimation/symbol_reader.h"
 
 #include <optional>
 
@@ -19,7 +19,7 @@ namespace gr::stbc::link
 class integer_offset_estimator
 {
 public:
-    explicit integer_offset_estimator(front_end& front);
+    explicit integer_offset_estimator(symbol_reader& reader);
 
     //! The whole offset, for a packet tuned to fit_repetition()'s; nothing if this is no preamble.
     std::optional<double> estimate(const packet_state& packet, int64_t start);
@@ -38,7 +38,8 @@ private:
     template <class Score>
     scored_shift best_shift(Score score) const;
 
-    front_end& d_front;
+    symbol_reader& d_reader;
+    const carrier_grid& d_grid;
     const framing& d_layout;
     const int d_widest;                     //!< shift, in bins
     std::vector<sample> d_neighbour_ratios; //!< of each tone's two values

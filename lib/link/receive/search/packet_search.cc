@@ -16,33 +16,42 @@ constexpr double clock_margin = 1e-4;
 constexpr int64_t never = std::numeric_limits<int64_t>::max();
 } // namespace
 
-packet_search::packet_search(const framing& layout, const payload_mode& mode, int num_rx)
-    : d_layout(layout), d_front(layout, mode, num_rx),
-      d_detector(layout, d_front.history, d_front.tones), d_head(d_front)
+packet_search::packet_search(const receiver_setup& setup)
+    : d_setup(setup), d_layout(setup.layout), d_history(setup.grid.num_rx, look_back()),
+      d_signal{d_history.latest(), std::vector<std::vector<tone>>(setup.grid.num_rx)},
+      d_tones(d_layout), d_imbalances(setup.grid.num_rx), d_detector(d_layout, d_signal),
+      d_head(setup, d_signal)
 {
+}
+
+// How far before a preamble, or before the stream, anything reads.
+int64_t packet_search::look_back() const
+{
+    return packet_samples::context + 20 * d_layout.fft_size;
 }
 
 int64_t packet_search::horizon() const
 {
-    int64_t first = d_detector.position() - frames_again * d_front.tones.frame -
+    int64_t first = d_detector.position() - frames_again * d_tones.frame -
                     preamble_detector::delay_cells * d_layout.fft_size / 4;
     for (const candidate& candidate : d_candidates)
         first = std::min(first, candidate.position - 4 * d_layout.fft_size);
-    for (const arrived_packet& waiting : d_waiting)
+    for (const packet_job& waiting : d_waiting)
         first = std::min(first, waiting.packet.start - d_layout.fft_size);
     return first;
 }
 
 size_t packet_search::awaited() const
 {
-    return std::count_if(d_waiting.begin(), d_waiting.end(), [](const arrived_packet& waiting) {
+    return std::count_if(d_waiting.begin(), d_waiting.end(), [](const packet_job& waiting) {
         return waiting.packet.header.status == header::sound;
     });
 }
 
 void packet_search::append(const sample* const* in, size_t count)
 {
-    d_front.history.append(in, count, horizon() - d_front.look_back());
+    d_history.append(in, count, horizon() - look_back());
+    d_signal.samples = d_history.latest();
 }
 
 packet_search::event packet_search::next()
@@ -54,13 +63,15 @@ packet_search::event packet_search::next()
                       head_due =
                           d_candidates.empty() ? never : d_head.end_of(d_candidates[0].latest()),
                       now = std::min({payload_due, head_due, d_next_frame, d_detector.chunk_end()});
-        if (now > d_front.history.end())
+        if (now > position())
             return event::starved;
         if (now == payload_due) {
-            d_arrived = std::move(*first);
+            d_job = std::move(*first);
+            d_job.signal = d_signal;
+            measure_imbalance(d_job);
             d_waiting.erase(first);
             d_last_end = now;
-            return event::payload;
+            return event::job;
         }
         if (now == d_next_frame) {
             look_for_tones(now);
@@ -69,7 +80,7 @@ packet_search::event packet_search::next()
             d_candidates.pop_front();
             if (try_candidate(std::move(candidate), now))
                 return event::header;
-        } else if (auto found = d_detector.scan(d_front.learnt.swapped)) {
+        } else if (auto found = d_detector.scan(d_head.swapped())) {
             // While a packet lasts, its data passes the joint threshold every so often.
             const bool excused = found->distinct || d_waiting.empty();
             if (excused && !is_settled(found->position))
@@ -85,19 +96,20 @@ packet_search::event packet_search::next()
 bool packet_search::has_unexplained_power() const
 {
     return d_waiting.empty() && d_candidates.empty() &&
-           d_detector.loud_samples() >= d_front.tones.frame &&
-           d_detector.position() >= d_last_end + d_front.tones.frame;
+           d_detector.loud_samples() >= d_tones.frame &&
+           d_detector.position() >= d_last_end + d_tones.frame;
 }
 
 // True if it found a new one, and so has sent the search back.
 bool packet_search::look_for_tones(int64_t end)
 {
     d_last_frame = end;
-    d_next_frame = end + d_front.tones.interval;
-    if (!d_front.tones.examine(end))
+    d_next_frame = end + d_tones.interval;
+    const bool found = d_tones.examine(d_signal, end);
+    d_detector.retune_notches();
+    if (!found)
         return false;
-    const int64_t from =
-        std::max(d_settled, d_detector.position() - frames_again * d_front.tones.frame);
+    const int64_t from = std::max(d_settled, d_detector.position() - frames_again * d_tones.frame);
     if (from >= d_detector.position())
         return true;
     // One whose preamble began earlier would not be found again.
@@ -118,7 +130,7 @@ bool packet_search::try_candidate(candidate candidate, int64_t now)
     bool found = d_head.read(candidate, d_newest);
     const auto readable = [&] { return found && d_newest.header.status != header::damaged; };
     // A tone that has just begun both looks like a preamble and spoils one.
-    if (!readable() && now >= d_last_frame + d_front.tones.frame && look_for_tones(now))
+    if (!readable() && now >= d_last_frame + d_tones.frame && look_for_tones(now))
         found = d_head.read(candidate, d_newest);
     if ((!readable() && !(found && d_newest.coherence > least_coherence)) ||
         is_settled(d_newest.arrival))
@@ -127,16 +139,16 @@ bool packet_search::try_candidate(candidate candidate, int64_t now)
     d_settled = d_newest.arrival + d_layout.preamble_length() / 2;
     if (d_newest.header.status == header::sound) {
         // An antenna cannot hear two packets at once. One that is out of step may hear another.
-        for (arrived_packet& old : d_waiting)
+        for (packet_job& old : d_waiting)
             if (d_newest.reached()[old.packet.strongest] ||
                 old.packet.header.status != header::sound)
                 cut_short(old);
-        await_payload(d_newest.header.bytes);
+        await_payload(*d_newest.header.mode, d_newest.header.bytes);
     } else if (d_newest.header.status == header::damaged && d_assumed_bytes) {
-        for (arrived_packet& old : d_waiting)
+        for (packet_job& old : d_waiting)
             if (old.packet.header.status != header::sound)
                 cut_short(old);
-        await_payload(d_assumed_bytes);
+        await_payload(d_setup.mode, d_assumed_bytes);
     }
     return true;
 }
@@ -146,23 +158,40 @@ int64_t packet_search::data_start(const packet_state& packet) const
     return packet.start + d_layout.head_length();
 }
 
-void packet_search::await_payload(size_t bytes)
+void packet_search::await_payload(const payload_mode& mode, size_t bytes)
 {
-    const size_t blocks = d_front.mode.blocks(bytes);
+    const size_t blocks = mode.blocks(bytes);
     const int64_t length = int64_t(blocks) * d_layout.block_length * d_layout.symbol_length();
     // The padding after a burst may be as short as one FFT.
     const int64_t margin =
         std::min<int64_t>(int64_t(clock_margin * double(length)), d_layout.fft_size / 2);
     const int64_t end = data_start(d_newest) + length + margin;
-    d_waiting.push_back({d_newest, bytes, blocks, end});
+    d_waiting.push_back({d_newest, &mode, bytes, blocks, end, {}});
 }
 
-void packet_search::cut_short(arrived_packet& old) const
+void packet_search::cut_short(packet_job& old) const
 {
     old.end = std::clamp(d_newest.start, data_start(old.packet), old.end);
     old.blocks =
         std::min<size_t>(old.blocks, (old.end - data_start(old.packet)) /
                                          (d_layout.block_length * d_layout.symbol_length()));
+}
+
+// A short packet has too few samples to show an imbalance well, but the radio's lasts.
+void packet_search::measure_imbalance(const packet_job& job)
+{
+    // So much costs under 1% of the receiver's time.
+    constexpr size_t every = 4, most_samples = 4096;
+    if (d_jobs++ % every)
+        return;
+    const auto [first, count] = job.varied_samples(d_layout, most_samples);
+    std::vector<sample> images;
+    for (int r = 0; r < d_setup.grid.num_rx; ++r) {
+        if (job.packet.heard[r])
+            d_imbalances[r].take(job.signal.samples.at(r, first), count);
+        images.push_back(d_imbalances[r].image());
+    }
+    d_head.propose_images(std::move(images));
 }
 
 } // namespace gr::stbc::link

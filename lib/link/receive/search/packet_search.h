@@ -2,6 +2,9 @@
 #pragma once
 
 #include "head_reader.h"
+#include "link/receive/interference/iq_imbalance.h"
+#include "link/receive/interference/tone_monitor.h"
+#include "link/receive/packet_job.h"
 
 #include <deque>
 #include <list>
@@ -9,39 +12,34 @@
 namespace gr::stbc::link
 {
 
-struct arrived_packet {
-    packet_state packet;
-    size_t bytes = 0;
-    size_t blocks = 0; //!< fewer than it should have, if the next packet cut it short
-    int64_t end = 0;   //!< of its samples
-};
-
 /*!
- * Finds packets in the stream, and says when all of one's samples have come.
+ * Finds packets in the stream, and makes a job of each when all of its samples have come.
  *
  * The search for preambles never pauses, so a packet that lost samples cannot hide the next. Events
  * are taken in the order of the last sample they need, so the cutting of the input changes nothing.
+ * Nothing comes back from decoding, so neither does the number of workers.
  */
 class packet_search
 {
 public:
-    packet_search(const framing& layout, const payload_mode& mode, int num_rx);
+    explicit packet_search(const receiver_setup& setup);
 
     //! From now on a packet whose header is damaged is taken to hold so many bytes.
     void assume_length(size_t bytes) { d_assumed_bytes = bytes; }
 
     //! Only after next() has returned `starved`, and at most sample_history::largest_append.
     void append(const sample* const* in, size_t count);
+    //! How many samples have been appended.
+    int64_t position() const { return d_signal.samples.end(); }
 
-    enum class event { starved, header, payload };
+    enum class event { starved, header, job };
     event next();
 
     //! After a header event.
     const packet_state& newest() const { return d_newest; }
 
-    //! After a payload event. Its samples are in front() until the next append().
-    arrived_packet& arrived() { return d_arrived; }
-    front_end& front() { return d_front; }
+    //! Once after a job event.
+    packet_job take_job() { return std::move(d_job); }
 
     //! How many packets with a sound header wait for the rest of their samples.
     size_t awaited() const;
@@ -50,24 +48,30 @@ public:
     int64_t horizon() const;
 
 private:
+    int64_t look_back() const;
     bool has_unexplained_power() const;
     bool look_for_tones(int64_t end);
     bool is_settled(int64_t position) const { return position < d_settled - d_layout.fft_size; }
     bool try_candidate(candidate candidate, int64_t now);
-    void await_payload(size_t bytes);
-    void cut_short(arrived_packet& old) const;
+    void await_payload(const payload_mode& mode, size_t bytes);
+    void cut_short(packet_job& old) const;
     int64_t data_start(const packet_state& packet) const;
+    void measure_imbalance(const packet_job& job);
 
+    const receiver_setup& d_setup;
     const framing& d_layout;
-    front_end d_front;
+    sample_history d_history;
+    raw_signal d_signal;
+    tone_monitor d_tones;
+    std::vector<imbalance_meter> d_imbalances;
     preamble_detector d_detector;
     head_reader d_head;
     std::deque<candidate> d_candidates;
-    std::list<arrived_packet> d_waiting; //!< more than one only while antennas are out of step
+    std::list<packet_job> d_waiting; //!< more than one only while antennas are out of step
     packet_state d_newest;
-    arrived_packet d_arrived;
-    size_t d_assumed_bytes = 0;
-    int64_t d_last_frame = 0, d_next_frame = d_front.tones.frame;
+    packet_job d_job;
+    size_t d_assumed_bytes = 0, d_jobs = 0;
+    int64_t d_last_frame = 0, d_next_frame = d_tones.frame;
     int64_t d_last_end = 0; //!< of a packet
     int64_t d_settled = 0;  //!< the search never goes back before this
 };

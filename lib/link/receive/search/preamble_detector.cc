@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "preamble_detector.h"
 
+#include "link/receive/arithmetic.h"
+
 #include <utility>
 
 namespace gr::stbc::link
@@ -21,13 +23,12 @@ int64_t candidate::latest() const
     return last;
 }
 
-preamble_detector::preamble_detector(const framing& layout, const sample_history& history,
-                                     tone_monitor& monitor)
-    : d_history(history), d_monitor(monitor), d_cell(layout.fft_size / 4),
+preamble_detector::preamble_detector(const framing& layout, const raw_signal& signal)
+    : d_signal(signal), d_cell(layout.fft_size / 4),
       d_threshold(false_alarm_exponent * 2 * repetition_track::summed_cells / float(d_cell - 1)),
       d_lone_handicap(false_alarm_exponent /
-                      (false_alarm_exponent + std::log(float(history.antennas())))),
-      d_antennas(history.antennas()), d_powers(history.antennas())
+                      (false_alarm_exponent + std::log(float(signal.tones.size())))),
+      d_antennas(signal.tones.size()), d_powers(d_antennas.size()), d_notches(d_antennas.size())
 {
 }
 
@@ -37,6 +38,12 @@ void preamble_detector::restart(int64_t position)
     d_next = position / d_cell;
     d_peak = d_last_peak = 0;
     d_quiet_until = 0;
+}
+
+void preamble_detector::retune_notches()
+{
+    for (size_t r = 0; r < d_notches.size(); ++r)
+        d_notches[r].set_tones(d_signal.tones[r]);
 }
 
 int64_t preamble_detector::loud_samples() const
@@ -55,14 +62,14 @@ void preamble_detector::accept_power()
 
 const sample* preamble_detector::chunk_of(int r)
 {
-    const sample* samples = d_history.at(r, position());
-    if (d_monitor.tones(r).empty())
+    const sample* samples = d_signal.samples.at(r, position());
+    if (!d_notches[r].has_tones())
         return samples;
     // The lag, made up to whole blocks.
     const size_t before = 4 * d_cell, count = before + chunk_cells * d_cell;
     sample* notched = room_in(d_notched, count);
     copy_values(samples - before, count, notched);
-    d_monitor.notch(r, notched, count / tone_monitor::notch_block);
+    d_notches[r].apply(notched, count / tone_notch::block);
     return notched + before;
 }
 

@@ -3,7 +3,7 @@
 
 #include "link/receive/packet_state.h"
 #include "power_watch.h"
-#include "link/receive/interference/tone_monitor.h"
+#include "link/receive/interference/tone_notch.h"
 
 #include <optional>
 
@@ -36,7 +36,7 @@ public:
     //! From a preamble's start to the end of the chunk that reports it, at most.
     static constexpr int delay_cells = 4 * chunk_cells;
 
-    preamble_detector(const framing& layout, const sample_history& history, tone_monitor& monitor);
+    preamble_detector(const framing& layout, const raw_signal& signal);
 
     //! Where the next chunk begins and ends.
     int64_t position() const { return d_next * d_cell; }
@@ -44,6 +44,9 @@ public:
 
     //! Looks through one chunk. `swapped` antennas turn the other way.
     std::optional<candidate> scan(const antenna_set& swapped);
+
+    //! After the signal's tones have changed.
+    void retune_notches();
 
     //! For how many samples some antenna's power has been well above its least since
     //! accept_power(). The known tones do not count.
@@ -63,13 +66,13 @@ private:
     const sample* chunk_of(int antenna);
     candidate describe_peak() const;
 
-    const sample_history& d_history;
-    tone_monitor& d_monitor;
+    const raw_signal& d_signal;
     const receive_kernels& d_kernels = active_receive_kernels();
     const int64_t d_cell;
     const float d_threshold, d_lone_handicap;
     std::vector<repetition_track> d_antennas;
     std::vector<power_watch> d_powers;
+    std::vector<tone_notch> d_notches;
     std::vector<sample> d_notched;
     int64_t d_next = 0, d_peak_cell = 0, d_quiet_until = 0;
     float d_peak = 0, d_last_peak = 0;

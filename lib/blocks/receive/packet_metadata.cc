@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "packet_metadata.h"
+
+#include "blocks/packet_tags.h"
+#include "link/receive/arithmetic.h"
+
+namespace gr::stbc
+{
+namespace
+{
+
+//! Where the response has no signal. A plot cannot scale to minus infinity.
+constexpr float faintest_db = -200;
+
+double decibels(double power) { return 10 * std::log10(power); }
+
+//! pmt::dict_add searches the whole dict, and interning takes a lock that all threads share.
+#define STBC_ENTRY(name, value)                                                                    \
+    pmt::cons(                                                                                     \
+        [] {                                                                                       \
+            static const pmt::pmt_t key = pmt::intern(name);                                       \
+            return key;                                                                            \
+        }(),                                                                                       \
+        value)
+
+//! (carriers, num_tx, num_rx), in the units of the samples, as the FFT window sees it.
+pmt::pmt_t channel_of(const link::carrier_grid& grid, const link::packet_state& packet)
+{
+    size_t size = grid.carriers * grid.layout.num_tx * grid.num_rx;
+    const pmt::pmt_t channel = pmt::make_c32vector(size, 0);
+    gr_complex* gains = pmt::c32vector_writable_elements(channel, size);
+    float scales[limits::receive_antennas];
+    for (int r = 0; r < grid.num_rx; ++r)
+        scales[r] = packet.heard[r] ? 1 / (packet.antennas[r].whitening * float(grid.columns)) : 0;
+    for (size_t carrier = 0; carrier < grid.carriers; ++carrier) {
+        const size_t column = link::carrier_grid::column_of(carrier);
+        const gr_complex turn = link::phasor(-packet.centre_delay * grid.frequencies[column]);
+        const gr_complex* from = &packet.channel.gains[column];
+        for (int t = 0; t < grid.layout.num_tx; ++t)
+            for (int r = 0; r < grid.num_rx; ++r, from += grid.columns)
+                *gains++ = *from * turn * scales[r];
+    }
+    return channel;
+}
+
+} // namespace
+
+double snr_db_of(const link::packet_state& packet) { return decibels(packet.mean_snr()); }
+
+pmt::pmt_t describe(const link::carrier_grid& grid, const link::packet_state& packet, size_t bytes,
+                    const pmt::pmt_t& time)
+{
+    std::vector<float> snrs;
+    for (const link::antenna_state& antenna : packet.antennas)
+        snrs.push_back(float(decibels(antenna.snr)));
+    pmt::pmt_t metadata = packet_value(bytes, time);
+    for (const pmt::pmt_t& entry :
+         {STBC_ENTRY("channel", channel_of(grid, packet)),
+          STBC_ENTRY("snr_db", pmt::from_double(snr_db_of(packet))),
+          STBC_ENTRY("antenna_snr_db", pmt::init_f32vector(snrs.size(), snrs)),
+          STBC_ENTRY("carrier_offset", pmt::from_double(packet.frequency)),
+          STBC_ENTRY("sample_offset", pmt::from_uint64(std::max<int64_t>(packet.arrival, 0)))})
+        metadata = pmt::dcons(entry, metadata);
+    return metadata;
+}
+
+#undef STBC_ENTRY
+
+pmt::pmt_t frequency_response(const pmt::pmt_t& metadata, size_t carriers)
+{
+    size_t size = 0;
+    const gr_complex* gains =
+        pmt::c32vector_elements(dict_entry(metadata, pmt::intern("channel")), size);
+    const size_t links = size / carriers;
+    std::vector<float> response(size);
+    for (size_t i = 0; i < size; ++i)
+        response[i % links * carriers + i / links] =
+            std::max(10 * std::log10(link::power_of(gains[i])), faintest_db);
+    return pmt::init_f32vector(size, response);
+}
+
+} // namespace gr::stbc

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver_warnings.h"
+
+#include "link/receive/interference/radio_faults.h"
+
+namespace gr::stbc
+{
+
+void receiver_warnings::warn(const char* cause, const link::antenna_set& antennas)
+{
+    std::string detail;
+    for (size_t r = 0; r < antennas.size(); ++r)
+        if (antennas[r])
+            detail += (detail.empty() ? " (receive antenna " : ", ") + std::to_string(r);
+    if (antennas.any())
+        detail += ")";
+    const std::lock_guard lock(d_mutex);
+    if (!d_quiet)
+        d_log.warn(cause, detail);
+    d_given.try_emplace(cause, cause + detail);
+}
+
+std::vector<std::string> receiver_warnings::given() const
+{
+    const std::lock_guard lock(d_mutex);
+    std::vector<std::string> all;
+    for (const auto& entry : d_given)
+        all.push_back(entry.second);
+    return all;
+}
+
+void receiver_warnings::about_head(const link::packet_state& packet)
+{
+    if (packet.header.status == link::header::other_version)
+        warn("dropping a packet of another version of the waveform; update gr-stbc");
+    if (packet.header.status == link::header::other_setup && !d_quiet)
+        warn("dropping a packet sent with another code, constellation or FEC setting");
+    if (packet.header.status == link::header::damaged)
+        return;
+    if (const link::antenna_set swapped = packet.corrected.swapped & packet.heard; swapped.any())
+        warn("I and Q are swapped, which inverts the spectrum; correcting it, but check the "
+             "radio's wiring or the recording's format",
+             swapped);
+    if (packet.slipped.any())
+        out_of_step(packet.slipped);
+}
+
+void receiver_warnings::out_of_step(const link::antenna_set& antennas)
+{
+    warn("a receive channel has slipped out of step with the others, so they cannot be combined; "
+         "restart the radio's channels together, with a timed start",
+         antennas);
+}
+
+void receiver_warnings::about_samples(const link::carrier_grid& grid, const link::packet_job& job)
+{
+    // The gain changes seldom, and looking at every packet would slow the receiver by a percent.
+    constexpr uint64_t every = 8;
+    if (d_packets++ % every)
+        return;
+    const auto [first, count] = job.varied_samples(grid.layout, 1024);
+    link::antenna_set clipped;
+    for (int r = 0; r < grid.num_rx; ++r)
+        clipped[r] =
+            job.packet.heard[r] && link::is_clipped(job.signal.samples.at(r, first), count);
+    if (clipped.any())
+        warn("the samples are clipping; lower the receiver's gain", clipped);
+}
+
+} // namespace gr::stbc

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "synchroniser.h"
+
+#include "link/receive/estimation/repetition_fit.h"
+
+namespace gr::stbc::link
+{
+
+synchroniser::synchroniser(symbol_reader& reader)
+    : d_reader(reader), d_layout(reader.grid().layout), d_offset(reader), d_training(reader)
+{
+}
+
+bool synchroniser::acquire(int64_t candidate, packet_state& packet)
+{
+    const int size = d_layout.fft_size, pairs = (d_layout.preamble_length() - size) / 2;
+    packet.frequency = fit_repetition(d_reader, candidate, size / 4, pairs - size / 4, packet);
+    packet.origin = double(candidate);
+    const auto offset = d_offset.estimate(packet, candidate);
+    if (!offset)
+        return false;
+
+    // A first reading, with rough timing, serves to find the paths; the second is then clean.
+    packet.frequency = *offset;
+    packet.start = candidate - d_layout.cp_len / 2;
+    if (!d_training.read_training(packet))
+        return false;
+    const auto shifted = [&, first = packet.start](int shift) {
+        return std::clamp(first + shift, candidate - size, candidate + size / 2);
+    };
+    const auto [shift, alias] = d_training.profile().window_shifts();
+    int64_t start = shifted(shift);
+    if (alias && mirror_error(shifted(*alias), packet) < mirror_error(start, packet))
+        start = shifted(*alias);
+    packet.start = start;
+    return d_training.estimate(packet);
+}
+
+// Interference between symbols differs between the training's halves.
+double synchroniser::mirror_error(int64_t start, packet_state& packet)
+{
+    const double frequency = packet.frequency;
+    packet.start = start;
+    const bool read = d_training.read_training(packet);
+    packet.frequency = frequency;
+    return read ? 1 - packet.coherence : 1;
+}
+
+} // namespace gr::stbc::link
