@@ -7,9 +7,9 @@ from .._native import MAX_PACKET_BYTES, Code
 from .._support import files as _files
 from .._support.arguments import whole_number
 from .._support.checked import AnyPath, checked
+from .._support.python_ends import PduSink
 from ..codes._constellations import Constellation, qam
 from ..link import packet_rx, packet_tx
-from ..link._python_ends import PduSink
 from ._file_packets import HEADER_BYTES, Assembler, Recovery, packets_of
 from ._playing import play, send
 from ._recording import Recording

@@ -10,8 +10,8 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from .._support.python_ends import ArraySink, ArraySource, PduSink, raise_errors
 from ..link import packet_rx, packet_tx
-from ..link._python_ends import ArraySink, ArraySource, PduSink, raise_errors
 from ._recording import Recording, Track
 from ._resampling import Resampling
 
