@@ -38,7 +38,7 @@ def own_members(kind):
 
 
 def python_names(module):
-    for name, value in sorted(vars(module).items()):
+    for name, value in inspect.getmembers(module):
         path = f"{module.__name__.removeprefix('gnuradio.')}.{name}"
         if name.startswith("_") or name in ("bindings", "cli", "codes"):
             continue

@@ -5,10 +5,3 @@ from ._native import Code, __version__
 from .bindings import *
 from .codes import *
 from .link import packet_rx, packet_tx
-
-# Programs import these from `link`, which lies below `recordings` and so cannot import them itself.
-vars(link).update(
-    Recovery=recordings.Recovery,
-    receive_file=recordings.receive_file,
-    transmit_file=recordings.transmit_file,
-)
