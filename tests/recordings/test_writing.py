@@ -1,5 +1,6 @@
 import os
 import signal
+import sys
 import threading
 from pathlib import Path
 
@@ -18,13 +19,30 @@ def contents():
     return {path.name: path.read_bytes() for path in Path().iterdir() if path.is_file()}
 
 
-@pytest.mark.parametrize("line", ["tx sent -o other", "rx air -o got"])
+@pytest.mark.parametrize("line", ["tx sent -o other", "trial -o other --code alamouti"])
 def test_an_old_sigmf_is_named_with_its_cure(gr_stbc, recorded, monkeypatch, line):
     monkeypatch.setattr(sigmf, "__version__", "1.2.8")
     outcome = gr_stbc(line)
     assert outcome.status == 1
     assert "sigmf 1.2.8 is too old" in outcome.err
     assert "'sigmf>=1.2.9'" in outcome.err
+
+
+def test_reading_needs_no_sigmf_package(gr_stbc, recorded, monkeypatch):
+    assert gr_stbc("trial -o trial --code alamouti --packets 3").status == 0
+    monkeypatch.setitem(sys.modules, "sigmf", None)
+    assert gr_stbc("rx air -o got").status == gr_stbc("score trial --trial trial").status == 0
+    assert Path("got").read_text() == "hello"
+
+
+@pytest.mark.parametrize(
+    "name", ["a", "a.b", "a.sigmf", "a.sigmf-data", "a.b.sigmf-meta", ".sigmf"]
+)
+def test_a_recording_is_named_as_the_sigmf_package_would_name_it(gr_stbc, recorded, name):
+    assert gr_stbc(f"tx sent -o {name}").status == 0
+    names = sigmf.sigmffile.get_sigmf_filenames(name)
+    assert names["meta_fn"].is_file()
+    assert names["data_fn"].is_file()
 
 
 @pytest.mark.parametrize(

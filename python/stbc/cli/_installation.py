@@ -65,10 +65,10 @@ def sigmf_finding() -> Finding:
     try:
         version = importlib.metadata.version("sigmf")
     except importlib.metadata.PackageNotFoundError:
-        return Finding("sigmf", "missing, for recordings", cure, False)
+        return Finding("sigmf", "missing, for tx and trial", cure, False)
     if is_too_old(version):
-        return Finding("sigmf", f"{version} is too old for recordings", cure, False)
-    return Finding("sigmf", f"{version}, for recordings")
+        return Finding("sigmf", f"{version} is too old for tx and trial", cure, False)
+    return Finding("sigmf", f"{version}, for tx and trial")
 
 
 def companion_python() -> str | None:

@@ -14,10 +14,10 @@ from typing import Any
 
 from .._native import MAX_RX
 from .._support.arguments import whole_number
+from .._support.checked import AnyPath
 from .._support.warn import warn
 from ._folders import Archive, Folder, PlainFolder
 from ._sample_files import FORMATS, Encoding, SampleFile, Segment
-from ._sigmf_package import import_sigmf
 
 _META, _DATA, _COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
 _ARCHIVES = (
@@ -37,6 +37,13 @@ def find_sigmf(path: Path) -> Path | None:
     return next((candidate for candidate in candidates if candidate.is_file()), None)
 
 
+def metadata_path(name: AnyPath) -> Path:
+    """Of the recording that is named with or without one of SigMF's suffixes."""
+    path = Path(name)
+    has_suffix = path.suffix in (_META, _DATA, _COLLECTION, ".sigmf")
+    return path.with_name((path.stem if has_suffix else path.name) + _META)
+
+
 def describes(meta: Path, dataset: Path) -> bool:
     """Whether `meta` exists and names `dataset` as its samples."""
     try:
@@ -51,7 +58,6 @@ def read_metadata(path: Path) -> dict[str, Any]:
 
 def open_sigmf(path: Path) -> list[SampleFile]:
     """`path` is what find_sigmf() found. A collection or archive may hold several recordings."""
-    import_sigmf()
     if path.name.endswith(_META):
         return [_recording(PlainFolder(path.parent), path.name)]
     if path.name.endswith(_COLLECTION):

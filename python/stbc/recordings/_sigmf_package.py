@@ -1,4 +1,4 @@
-"""The sigmf package, which only recordings need."""
+"""The sigmf package, which is needed only to write recordings."""
 
 import re
 from typing import Any
@@ -22,7 +22,7 @@ def import_sigmf() -> Any:
         import sigmf
         from sigmf import sigmffile
     except ImportError:
-        raise ValueError(f"SigMF recordings need the sigmf package: {sigmf_cure()}") from None
+        raise ValueError(f"writing a recording needs the sigmf package: {sigmf_cure()}") from None
     version = getattr(sigmf, "__version__", "0")
     if is_too_old(version):
         raise ValueError(f"sigmf {version} is too old for recordings; upgrade it: {sigmf_cure()}")

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, BinaryIO
 
 from .._native import __version__
@@ -10,13 +9,10 @@ from .._support.arguments import positive_number
 from .._support.checked import AnyPath
 from .._support.files import replacing_all
 from .._support.warn import warn
+from ._sigmf_files import metadata_path as metadata_path
 from ._sigmf_package import import_sigmf
 
 _SIGMF_RATES = 1, 1e12  # the least and greatest that its schema admits
-
-
-def metadata_path(name: AnyPath) -> Path:
-    return Path(import_sigmf().get_sigmf_filenames(name)["meta_fn"])
 
 
 @contextlib.contextmanager
@@ -36,8 +32,8 @@ def new_recording(
         fields["core:sample_rate"] = fields["stbc:sent_rate"] = float(sample_rate)
     else:
         warn(f"SigMF admits sample rates from 1 to 1e12, so {sample_rate:g} is left out")
-    names = sigmf.get_sigmf_filenames(name)
-    with replacing_all([names["data_fn"], names["meta_fn"]], overwrite) as (data, meta):
+    path = metadata_path(name)
+    with replacing_all([path.with_suffix(".sigmf-data"), path], overwrite) as (data, meta):
         with data.open("wb") as samples:
             yield samples
         recording = sigmf.SigMFFile(data_file=str(data), global_info=fields)
