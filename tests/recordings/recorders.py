@@ -1,9 +1,11 @@
-"""Other programs' ways of storing samples."""
+"""Other programs' ways of storing samples, and reading them back."""
 
 import json
+import struct
 from pathlib import Path
 
 import numpy as np
+from gnuradio.stbc.recordings._recording import Recording
 
 
 def stored(samples, datatype):
@@ -37,3 +39,36 @@ def resampled(samples, ratio):
     spectrum, wider = np.fft.fft(samples, axis=0), np.zeros((length, samples.shape[1]), complex)
     wider[:half], wider[-half:] = spectrum[:half], spectrum[-half:]
     return np.fft.ifft(wider, axis=0) * ratio
+
+
+def chunk(name, content, length=None):
+    """Of a WAV file. `length` is what it claims."""
+    stated = len(content) if length is None else length
+    return struct.pack("<4sI", name, stated) + content
+
+
+def wav_start(datatype="ci16", rate=10**6, mark=b"RIFF", first_chunk=b""):
+    """Up to the end of the format chunk, for one antenna. The file's length is left at 0."""
+    bits, tag = int(datatype[2:]), 3 if datatype[1] == "f" else 1
+    description = struct.pack("<HHIIHH", tag, 2, rate, rate * bits // 4, bits // 4, bits)
+    return chunk(mark, b"WAVE", 0) + first_chunk + chunk(b"fmt ", description)
+
+
+def kiwi_wav(data, rate=12000):
+    """As `kiwirecorder.py --kiwi-wav` writes it: a GPS time before every 512 samples."""
+    return wav_start(rate=rate) + b"".join(
+        chunk(b"kiwi", struct.pack("<BBII", 1, 0, 400_000, at))
+        + chunk(b"data", data[at : at + 2048])
+        for at in range(0, len(data), 2048)
+    )
+
+
+def read(*names, **options):
+    recording = Recording(names, **options)
+    return np.hstack(
+        [np.vstack(list(recording.pieces(track, recording.length))) for track in recording.tracks]
+    )
+
+
+def assert_holds(found, expected, bits=22):
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1.5 * 2.0 ** (1 - min(bits, 22)))

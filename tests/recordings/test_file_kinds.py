@@ -16,7 +16,7 @@ from gnuradio.stbc.recordings._recording import Recording
 from scipy.io import wavfile
 
 from link.air import faded, noisy
-from recordings.recorders import record, resampled, stored
+from recordings.recorders import assert_holds, read, record, resampled, stored
 from support import gaussian, tag
 
 SAMPLES = 0.2 * gaussian(np.random.default_rng(0), 20000, 2)
@@ -26,17 +26,6 @@ CONTENT = np.random.default_rng(1).bytes(2500)
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(gr_stbc):
     pass
-
-
-def read(*names, **options):
-    recording = Recording(names, **options)
-    return np.hstack(
-        [np.vstack(list(recording.pieces(track, recording.length))) for track in recording.tracks]
-    )
-
-
-def assert_holds(found, expected, bits=22):
-    np.testing.assert_allclose(found, expected, rtol=0, atol=1.5 * 2.0 ** (1 - min(bits, 22)))
 
 
 def record_antennas(*names):

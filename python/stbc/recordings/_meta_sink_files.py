@@ -7,7 +7,7 @@ from typing import IO, NamedTuple
 import pmt
 from gnuradio import blocks
 
-from ._sample_files import Encoding, SampleFile, Segment, file_size, opener
+from ._sample_files import Encoding, Layout, SampleFile, Segment, file_size, opener
 
 HEADER_BYTES = int(blocks.METADATA_HEADER_SIZE)
 _ENCODINGS = {
@@ -42,7 +42,7 @@ def detached_header(path: Path) -> Path | None:
     return None
 
 
-def open_meta_sink_file(path: Path) -> SampleFile:
+def open_meta_sink_file(path: Path, given: Layout) -> SampleFile:
     size, detached = file_size(path), detached_header(path)
     with (detached or path).open("rb") as stream:
         first = _header_at(stream, 0)
@@ -51,9 +51,8 @@ def open_meta_sink_file(path: Path) -> SampleFile:
         segments = [Segment(0, size)] if detached else _inline_segments(stream, size)
     rate = first.sample_rate if 0 < first.sample_rate < math.inf else None
     sources = [path, detached] if detached else [path]
-    return SampleFile(
-        str(path), opener(path), first.encoding, first.channels, segments, sources, rate
-    )
+    encoding, channels = given.over(first.encoding, first.channels)
+    return SampleFile(str(path), opener(path), encoding, channels, segments, sources, rate)
 
 
 def _inline_segments(stream: IO[bytes], size: int) -> list[Segment]:

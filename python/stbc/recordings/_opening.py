@@ -1,6 +1,5 @@
 """Telling what kind of recording a name stands for."""
 
-import dataclasses
 from pathlib import Path
 
 from .._native import MAX_RX
@@ -12,7 +11,17 @@ from ._meta_sink_files import (
     is_meta_sink_header,
     open_meta_sink_file,
 )
-from ._sample_files import FORMATS, Encoding, SampleFile, Segment, explained, file_size, opener
+from ._sample_files import (
+    FORMAT_HINT,
+    FORMATS,
+    Encoding,
+    Layout,
+    SampleFile,
+    Segment,
+    explained,
+    file_size,
+    opener,
+)
 from ._sigmf_files import describes, find_sigmf, open_sigmf
 from ._wav_files import is_wav, open_wav
 
@@ -27,7 +36,6 @@ _ENDINGS = {
     "cu16": (".cu16", ".complex32u"),
     "cu32": (".cu32",),
 }
-_FORMAT_HINT = "give their format (--format cf32, ci16, cu8, ...)"
 
 
 def open_samples(name: AnyPath, raw_format: str | None, channels: int | None) -> list[SampleFile]:
@@ -45,17 +53,8 @@ def open_samples(name: AnyPath, raw_format: str | None, channels: int | None) ->
         if raw_format is None and not path.exists():
             base = path.with_suffix("") if path.suffix.startswith(".sigmf") else path
             raise ValueError(f"there is no such file, and no {base.name}.sigmf-meta")
-        file = _with_header(path) or _raw(path, raw_format)
-        if raw_format is not None:
-            file = dataclasses.replace(
-                file, encoding=Encoding.named(raw_format), channels=file.channels or 1
-            )
-        if not file.channels:
-            raise ValueError(
-                f"it says that its samples are real; if I and Q take turns, {_FORMAT_HINT}"
-            )
-        whole_number("its number of channels", file.channels, 1, MAX_RX)
-        return [dataclasses.replace(file, channels=channels or file.channels)]
+        given = Layout(Encoding.named(raw_format) if raw_format else None, channels)
+        return [_with_header(path, given) or _raw(path, given)]
 
 
 def _sigmf_for(path: Path) -> Path | None:
@@ -63,24 +62,24 @@ def _sigmf_for(path: Path) -> Path | None:
     return find_sigmf(path) or (beside if describes(beside, path) else None)
 
 
-def _with_header(path: Path) -> SampleFile | None:
+def _with_header(path: Path, given: Layout) -> SampleFile | None:
     if path.suffix == ".hdr" and path.with_suffix("").is_file():
         path = path.with_suffix("")
     file_size(path)  # a pipe must be refused before it is opened
     with path.open("rb") as stream:
         beginning = stream.read(HEADER_BYTES)
     if is_wav(beginning):
-        return open_wav(path)
+        return open_wav(path, given)
     if is_meta_sink_header(beginning) or detached_header(path):
-        return open_meta_sink_file(path)
+        return open_meta_sink_file(path, given)
     return None
 
 
-def _raw(path: Path, raw_format: str | None) -> SampleFile:
+def _raw(path: Path, given: Layout) -> SampleFile:
     by_name = (name for name, ends in _ENDINGS.items() if path.name.lower().endswith(ends))
-    raw_format = raw_format or next(by_name, None)
-    if raw_format is None:
+    encoding = given.encoding or next(map(Encoding.named, by_name), None)
+    if encoding is None:
         meta = f"{path.name.removesuffix('.sigmf-data')}.sigmf-meta"
-        raise ValueError(f"there is no {meta}; for raw samples {_FORMAT_HINT}")
+        raise ValueError(f"there is no {meta}; for raw samples {FORMAT_HINT}")
     whole = [Segment(0, file_size(path))]
-    return SampleFile(str(path), opener(path), Encoding.named(raw_format), 1, whole, [path])
+    return SampleFile(str(path), opener(path), encoding, given.channels or 1, whole, [path])

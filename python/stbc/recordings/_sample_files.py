@@ -10,19 +10,22 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._native import MAX_RX
+from .._support.arguments import whole_number
 from .._support.warn import warn
+from ._lookahead import BYTES_A_SKIP, Readable
 
 # SigMF's names for complex samples: float, signed or unsigned, and the bits in each of I and Q.
 FORMATS = ("cf32", "cf64", "ci8", "ci16", "ci32", "cu8", "cu16", "cu32")
+FORMAT_HINT = "give their format (--format cf32, ci16, cu8, ...)"
 SAMPLES_A_READ = 8192
-_BYTES_A_SKIP = 1 << 20
 
-Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
+Opener = Callable[[], contextlib.AbstractContextManager[Readable]]
 
 
 class Encoding(NamedTuple):
@@ -49,6 +52,22 @@ class Encoding(NamedTuple):
             return values.astype(np.float32) / np.float32(full_scale)
 
 
+class Layout(NamedTuple):
+    """What the user says of a file's samples."""
+
+    encoding: Encoding | None
+    channels: int | None
+
+    def over(self, encoding: Encoding, channels: int) -> tuple[Encoding, int]:
+        """Overrules what the file says, where 0 channels means that its samples are real."""
+        if not channels and not self.encoding:
+            raise ValueError(
+                f"it says that its samples are real; if I and Q take turns, {FORMAT_HINT}"
+            )
+        whole_number("its number of channels", channels or 1, 1, MAX_RX)
+        return self.encoding or encoding, self.channels or channels or 1
+
+
 class Segment(NamedTuple):
     """A stretch of a file that holds samples."""
 
@@ -62,7 +81,7 @@ class SampleFile:
     name: str
     open: Opener
     encoding: Encoding
-    channels: int  # 0 if the file says that its samples are not complex
+    channels: int
     segments: list[Segment]
     sources: list[Path]  # what it is read from
     sample_rate: float | None = None
@@ -102,7 +121,7 @@ class SampleFile:
 class _ForwardReader:
     """Never goes back, so that a compressed file is unpacked once and hashed on the way."""
 
-    def __init__(self, stream: IO[bytes], hashing: bool) -> None:
+    def __init__(self, stream: Readable, hashing: bool) -> None:
         self._stream, self._position = stream, 0
         self._hashing, self._hash = hashing, hashlib.sha512()
 
@@ -114,14 +133,12 @@ class _ForwardReader:
         return raw
 
     def skip_to(self, position: int) -> None:
-        while self._position < position and self.read(
-            min(_BYTES_A_SKIP, position - self._position)
-        ):
+        while self._position < position and self.read(min(BYTES_A_SKIP, position - self._position)):
             pass
 
     def checksum(self) -> str:
         """Of the whole file."""
-        while self.read(_BYTES_A_SKIP):
+        while self.read(BYTES_A_SKIP):
             pass
         return self._hash.hexdigest()
 
