@@ -14,8 +14,8 @@ from ._file_packets import HEADER_BYTES, Assembler, Recovery, packets_of
 from ._playing import play, send
 from ._recording import Recording
 from ._resampling import ratios_to_try
+from ._sample_files import stated_rate
 from ._settings import Settings, stored_settings
-from ._sigmf_files import stated_rate
 from ._writing import metadata_path, new_recording
 
 

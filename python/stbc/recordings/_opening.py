@@ -5,12 +5,7 @@ from pathlib import Path
 from .._native import MAX_RX
 from .._support.arguments import whole_number
 from .._support.checked import AnyPath
-from ._meta_sink_files import (
-    HEADER_BYTES,
-    detached_header,
-    is_meta_sink_header,
-    open_meta_sink_file,
-)
+from ._meta_sink_files import is_meta_sink_file, open_meta_sink_file
 from ._sample_files import (
     FORMAT_HINT,
     FORMATS,
@@ -23,7 +18,7 @@ from ._sample_files import (
     opener,
 )
 from ._sigmf_files import describes, find_sigmf, open_sigmf
-from ._wav_files import is_wav, open_wav
+from ._wav_files import WAV_MARK_BYTES, is_wav, open_wav
 
 # How GNU Radio, UHD, SoapySDR, rtl_433, Gqrx and Universal Radio Hacker name raw files.
 _ENDINGS = {
@@ -67,10 +62,10 @@ def _with_header(path: Path, given: Layout) -> SampleFile | None:
         path = path.with_suffix("")
     file_size(path)  # a pipe must be refused before it is opened
     with path.open("rb") as stream:
-        beginning = stream.read(HEADER_BYTES)
+        beginning = stream.read(WAV_MARK_BYTES)
     if is_wav(beginning):
         return open_wav(path, given)
-    if is_meta_sink_header(beginning) or detached_header(path):
+    if is_meta_sink_file(path):
         return open_meta_sink_file(path, given)
     return None
 

@@ -3,6 +3,7 @@
 import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,7 @@ class Recording:
         files = [
             file for name in _as_list(names) for file in open_samples(name, raw_format, channels)
         ]
+        files = _aligned(files)
         self.sources = [path for file in files for path in file.sources]
         self.fields = files[0].fields
         self.sample_rates = (
@@ -83,6 +85,17 @@ def _as_list(names: Any) -> list[AnyPath]:
 
 def _filled(file: SampleFile) -> list[tuple[int, int]]:
     return [(first, last) for first, last in file.stretches() if first < last]
+
+
+def _aligned(files: list[SampleFile]) -> list[SampleFile]:
+    """By the times of their first samples. Files that would not overlap had different clocks."""
+    times = [file.start_time for file in files if file.start_time is not None]
+    rate = files[0].sample_rate
+    if len(times) < len(files) or not rate or any(file.sample_rate != rate for file in files):
+        return files
+    delays = [round((time - min(times)) * Fraction(rate)) for time in times]
+    moved = [file.delayed(delay) for file, delay in zip(files, delays, strict=True)]
+    return moved if all(max(delays) < file.stretches()[-1][1] for file in moved) else files
 
 
 def _tracks_of(files: list[SampleFile]) -> list[Track]:

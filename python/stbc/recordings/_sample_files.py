@@ -4,11 +4,13 @@ import contextlib
 import hashlib
 import io
 import lzma
+import math
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -86,19 +88,24 @@ class SampleFile:
     sources: list[Path]  # what it is read from
     sample_rate: float | None = None
     fields: dict[str, Any] = field(default_factory=dict)  # SigMF's global object
+    start_time: Fraction | None = None  # of its first sample, in seconds by the radio's clock
 
     def stretches(self) -> list[tuple[int, int]]:
         """For each segment, the index of its first sample and of the one after its last."""
         found, last = [], 0
         for start, end, index in self.segments:
             first = max(index, last)
-            last = first + (end - start) // self._frame_bytes
+            last = first + (end - start) // self.frame_bytes
             found.append((first, last))
         return found
 
+    def delayed(self, samples: int) -> "SampleFile":
+        segments = [segment._replace(first=segment.first + samples) for segment in self.segments]
+        return replace(self, segments=segments)
+
     def pieces(self) -> Iterator[tuple[int, NDArray[np.complex64]]]:
         """Indices and (samples, channels). Read rather than mapped, so that memory stays flat."""
-        frame, expected = self._frame_bytes, self.fields.get("core:sha512")
+        frame, expected = self.frame_bytes, self.fields.get("core:sha512")
         with explained(self.name), self.open() as stream:
             reader = _ForwardReader(stream, hashing=bool(expected))
             for segment, (first, last) in zip(self.segments, self.stretches(), strict=True):
@@ -114,7 +121,7 @@ class SampleFile:
                 )
 
     @property
-    def _frame_bytes(self) -> int:
+    def frame_bytes(self) -> int:
         return 2 * self.encoding.size * self.channels
 
 
@@ -163,3 +170,11 @@ def file_size(path: Path) -> int:
     if path.exists() and not path.is_file():
         raise ValueError(f"{path} is not a regular file")
     return path.stat().st_size
+
+
+def stated_rate(value: Any) -> float | None:
+    """None unless it is a rate. Some recorders write the number as text."""
+    try:
+        return float(value) if 0 < float(value) < math.inf else None
+    except (TypeError, ValueError, OverflowError):
+        return None

@@ -6,7 +6,6 @@ a compressed archive into memory.
 
 import hashlib
 import json
-import math
 import posixpath
 import re
 from pathlib import Path, PureWindowsPath
@@ -18,6 +17,7 @@ from .._support.checked import AnyPath
 from .._support.warn import warn
 from ._folders import Archive, Folder, PlainFolder
 from ._sample_files import FORMATS, Encoding, SampleFile, Segment
+from ._sample_files import stated_rate as stated_rate
 
 _META, _DATA, _COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
 _ARCHIVES = (
@@ -182,14 +182,6 @@ def _encoding(datatype: object) -> Encoding:
             f"its core:datatype is {datatype!r}{real or ', not one of ' + ', '.join(FORMATS)}"
         )
     return Encoding.named(kind, ">" if order == "be" else "<")
-
-
-def stated_rate(value: Any) -> float | None:
-    """None unless it is a rate. Some recorders write the number as text."""
-    try:
-        return float(value) if 0 < float(value) < math.inf else None
-    except (TypeError, ValueError, OverflowError):
-        return None
 
 
 def _count(fields: dict[str, Any], key: str, default: int, lowest: int, highest: int) -> int:
