@@ -64,6 +64,34 @@ def test_raw_files_by_their_suffix(name, datatype):
     assert_holds(read(name, channels=2), SAMPLES, int(datatype[2:]))
 
 
+@pytest.mark.parametrize(
+    ("name", "rate"),
+    [
+        ("gqrx_20260101_120000_915000000_2000000_fc.raw", 2e6),
+        ("room gqrx_20260101_120000_0_1800000_fc (copy).raw", 1.8e6),
+        ("g001_433.92M_250k.cu8", 250e3),
+        ("2026-08-05_08-02-00_16000000SPS_2274000000Hz.cs8", 16e6),
+        ("RTL-SDR-20260101_120000-433_920MHz-2_048MSps.complex16s", 2.048e6),
+        ("HackRF-20260101_120000-915MHz-500KSps-2MHz.complex16s", 500e3),
+        ("20260101_120000_2Msps.cf32", 2e6),
+        ("room2_2.4Msps.cf32", 2.4e6),
+        ("room_2,4Msps.cf32", 2.4e6),
+        ("room_2p4Msps.cf32", 2.4e6),
+        ("room_2_4Msps.cf32", None),
+        ("2Msps_to_1Msps.cf32", None),
+        ("bpsk_4sps.cf32", None),
+        ("0Msps.cf32", None),
+        ("first_250k.cu8", None),
+        ("915M_200kHz.cu8", None),
+        ("room_2000000_fc.raw", None),
+    ],
+)
+def test_the_rate_in_a_raw_files_name(name, rate):
+    Path(name).touch()
+    assert Recording(name, "cf32").sample_rates == {rate} - {None}
+    assert Recording(name, "cf32", sample_rate=5).sample_rates == {5}
+
+
 @pytest.mark.parametrize("datatype", ["cu8", "ci16", "ci32", "cf32", "cf64"])
 def test_wav_files(datatype):
     parts = np.frombuffer(stored(SAMPLES, datatype), f"{datatype[1]}{int(datatype[2:]) // 8}")
@@ -223,6 +251,12 @@ def test_a_raw_file_is_told_its_rate(gr_stbc, air):
     Path("a.cs16").write_bytes(stored(resampled(air, 2), "ci16"))
     assert "give --sample-rate" in gr_stbc("rx a.cs16 --sent-rate 1e6 --code alamouti -o got").err
     decode(gr_stbc, "a.cs16 --channels 2 --sent-rate 1e6 --sample-rate 2e6")
+
+
+def test_a_gqrx_file_is_resampled_by_its_name(gr_stbc, air):
+    name = "gqrx_20260101_120000_915000000_2000000_fc.raw"
+    Path(name).write_bytes(stored(resampled(air, 2), "cf32"))
+    assert "gr_stbc:" not in decode(gr_stbc, f"{name} --channels 2 --sent-rate 1e6")
 
 
 @pytest.mark.parametrize("ratio", [1, 2], ids=["played at that rate", "played as noted"])

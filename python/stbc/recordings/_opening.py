@@ -6,6 +6,7 @@ from .._native import MAX_RX
 from .._support.arguments import whole_number
 from .._support.checked import AnyPath
 from ._meta_sink_files import is_meta_sink_file, open_meta_sink_file
+from ._raw_names import format_in, rate_in
 from ._sample_files import (
     FORMAT_HINT,
     FORMATS,
@@ -19,18 +20,6 @@ from ._sample_files import (
 )
 from ._sigmf_files import describes, find_sigmf, open_sigmf
 from ._wav_files import WAV_MARK_BYTES, is_wav, open_wav
-
-# How GNU Radio, UHD, SoapySDR, rtl_433, Gqrx and Universal Radio Hacker name raw files.
-_ENDINGS = {
-    "cf32": (".cf32", ".fc32", ".cfile", ".complex", "_fc.raw"),
-    "cf64": (".cf64", ".fc64"),
-    "ci8": (".ci8", ".cs8", ".sc8", ".c8", ".complex16s"),
-    "ci16": (".ci16", ".cs16", ".sc16", ".c16", ".complex32s"),
-    "ci32": (".ci32", ".cs32", ".sc32"),
-    "cu8": (".cu8", ".complex16u"),
-    "cu16": (".cu16", ".complex32u"),
-    "cu32": (".cu32",),
-}
 
 
 def open_samples(name: AnyPath, raw_format: str | None, channels: int | None) -> list[SampleFile]:
@@ -71,10 +60,10 @@ def _with_header(path: Path, given: Layout) -> SampleFile | None:
 
 
 def _raw(path: Path, given: Layout) -> SampleFile:
-    by_name = (name for name, ends in _ENDINGS.items() if path.name.lower().endswith(ends))
-    encoding = given.encoding or next(map(Encoding.named, by_name), None)
+    by_name = format_in(path.name)
+    encoding = given.encoding or (Encoding.named(by_name) if by_name else None)
     if encoding is None:
         meta = f"{path.name.removesuffix('.sigmf-data')}.sigmf-meta"
         raise ValueError(f"there is no {meta}; for raw samples {FORMAT_HINT}")
-    whole = [Segment(0, file_size(path))]
-    return SampleFile(str(path), opener(path), encoding, given.channels or 1, whole, [path])
+    whole, rate = [Segment(0, file_size(path))], rate_in(path.name)
+    return SampleFile(str(path), opener(path), encoding, given.channels or 1, whole, [path], rate)
