@@ -1,5 +1,6 @@
 """Files to recordings of the packet link, and back."""
 
+import contextlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -94,6 +95,9 @@ def receive_file(
 ) -> Recovery:
     """Recover the file in a recording, or in several that each hold some of the antennas.
 
+    If the recording holds several files, the first that is whole is written. If none is whole, it
+    is the one of which most bytes arrived.
+
     Args:
         recordings: A path or a list of them: SigMF recordings, collections or archives, WAV
             files, File Meta Sink files, or raw samples.
@@ -133,16 +137,14 @@ def receive_file(
         raise ValueError("the recording does not name its code, so it must be given (--code)")
     settings = Settings(**chosen)
     noted_rate = stated_rate(recording.fields.get("stbc:sent_rate"))
+    _files.check_writable(path)
 
-    with _files.scratch_beside(path) as scratch:
-        counts = []
-        for ratio in ratios_to_try(recording.sample_rates, sent_rate, noted_rate):
-            receiver = settings.receiver(recording.channels)
-            if recovery := _assemble(recording, ratio, receiver, scratch):
-                target = Path(f"{path}.partial" if recovery.missing else path)
-                _files.publish(scratch, target, overwrite)
-                return recovery
-            counts.append((receiver.packets_seen(), receiver.packets_failed()))
+    counts = []
+    for ratio in ratios_to_try(recording.sample_rates, sent_rate, noted_rate):
+        receiver = settings.receiver(recording.channels)
+        if recovery := _recover(recording, ratio, receiver, path, overwrite):
+            return recovery
+        counts.append((receiver.packets_seen(), receiver.packets_failed()))
     seen, failed = max(counts)
     raise ValueError(
         f"no part of a file was found ({seen} packets seen, {failed} failed); check the code, "
@@ -150,11 +152,15 @@ def receive_file(
     )
 
 
-def _assemble(
-    recording: Recording, ratio: float, receiver: packet_rx, path: Path
+def _recover(
+    recording: Recording, ratio: float, receiver: packet_rx, path: AnyPath, overwrite: bool
 ) -> Recovery | None:
-    with path.open("w+b") as stream:
-        assembler = Assembler(stream)
+    with contextlib.ExitStack() as scratches:
+        assembler = Assembler(lambda: scratches.enter_context(_files.scratch_beside(path)))
         sink = PduSink(lambda payload, _: assembler.add(payload))
         play(recording, ratio, [(receiver, "pdus", sink)])
-        return assembler.finish()
+        if not (found := assembler.finish()):
+            return None
+        scratch, recovery = found
+        _files.publish(scratch, Path(f"{path}.partial" if recovery.missing else path), overwrite)
+        return recovery
