@@ -1,7 +1,10 @@
 """Other programs' ways of storing samples, and reading them back."""
 
+import contextlib
 import json
+import os
 import struct
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -72,3 +75,30 @@ def read(*names, **options):
 
 def assert_holds(found, expected, bits=22):
     np.testing.assert_allclose(found, expected, rtol=0, atol=1.5 * 2.0 ** (1 - min(bits, 22)))
+
+
+@contextlib.contextmanager
+def as_standard_input(descriptor):
+    saved = os.dup(0)
+    os.dup2(descriptor, 0)
+    os.close(descriptor)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 0)
+        os.close(saved)
+
+
+def pour(target, pieces):
+    def write():
+        with contextlib.suppress(BrokenPipeError), open(target, "wb", 0) as pipe:  # noqa: PTH123
+            for piece in pieces:
+                pipe.write(piece)
+
+    threading.Thread(target=write, daemon=True).start()
+
+
+def piped(pieces):
+    reading, writing = os.pipe()
+    pour(writing, pieces)
+    return as_standard_input(reading)

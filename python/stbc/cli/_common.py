@@ -49,7 +49,8 @@ def add_recording_options(parser: argparse.ArgumentParser, metavar: str) -> None
         "recordings",
         metavar=metavar,
         nargs="+",
-        help="a recording, or one for each antenna: SigMF, WAV, File Meta Sink or raw samples",
+        help="a recording, or one for each antenna: SigMF, WAV, File Meta Sink or raw samples; "
+        "- is standard input",
     )
     add("--format", choices=FORMATS, help="of raw little-endian samples, if no suffix says it")
     add("--channels", type=int, help="antennas interleaved in each raw file (default 1)")

@@ -100,7 +100,8 @@ def receive_file(
 
     Args:
         recordings: A path or a list of them: SigMF recordings, collections or archives, WAV
-            files, File Meta Sink files, or raw samples.
+            files, File Meta Sink files, or raw samples. The text "-" is standard input, which is
+            read until a file is whole, as a named pipe is.
         path: The file to write. If parts are missing, the rest goes to `path` + ".partial", with
             zeros in the gaps.
         code: The transmitter's. This and the next four come from the recording unless given.
@@ -157,8 +158,13 @@ def _recover(
 ) -> Recovery | None:
     with contextlib.ExitStack() as scratches:
         assembler = Assembler(lambda: scratches.enter_context(_files.scratch_beside(path)))
-        sink = PduSink(lambda payload, _: assembler.add(payload))
-        play(recording, ratio, [(receiver, "pdus", sink)])
+
+        def take(payload: bytes, metadata: object) -> None:
+            assembler.add(payload)
+            if assembler.has_whole_file():
+                recording.stop_pipe()  # a live recorder would never end it
+
+        play(recording, ratio, [(receiver, "pdus", PduSink(take))])
         if not (found := assembler.finish()):
             return None
         scratch, recovery = found

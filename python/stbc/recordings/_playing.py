@@ -1,6 +1,7 @@
 """Flowgraphs that play a recording into receivers, or packets into a file."""
 
 import contextlib
+import itertools
 import math
 import threading
 import time
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._support.python_ends import ArraySink, ArraySource, PduSink, raise_errors
 from ..link import packet_rx, packet_tx
-from ._recording import Recording, Track
+from ._recording import Recording, Track, silence
 from ._resampling import Resampling
 
 _PACKETS_QUEUED = 32  # at either end, so that memory stays flat
@@ -47,24 +48,29 @@ def play(
 ) -> None:
     """Every receiver hears all antennas, and its named port feeds its sink.
 
-    `ratio` is the recording's rate over the sent one.
+    `ratio` is the recording's rate over the sent one. A pipe has no known end, and so no progress.
     """
     resampling = None if ratio == 1 else Resampling(ratio)
     # Silence pushes the last samples through the filter.
-    length = recording.length + (4 * resampling.delay + math.ceil(64 * ratio) if resampling else 0)
+    flush = 4 * resampling.delay + math.ceil(64 * ratio) if resampling else 0
     sinks = [sink for _, _, sink in listeners]
 
     def paced(track: Track) -> Iterator[NDArray[np.complex64]]:
         done = 0
-        for piece in recording.pieces(track, length):
+        pieces = recording.pieces(track, recording.length)
+        for piece in itertools.chain(pieces, silence(flush, track.channels)):
             while max(sink.waiting() for sink in sinks) > _PACKETS_QUEUED:
                 if stopping.wait(_PAUSE):
                     return
             raise_errors(*sinks)
             yield piece
             done += len(piece)
-            if track is recording.tracks[0]:
-                progress(done / length)
+            if track is recording.tracks[0] and not recording.pipe:
+                progress(done / (recording.length + flush))
+
+    def stop() -> None:
+        stopping.set()
+        recording.stop_pipe()
 
     graph, stopping = gr.top_block(), threading.Event()
     sources = [ArraySource(paced(track), track.channels) for track in recording.tracks]
@@ -81,7 +87,7 @@ def play(
             graph.connect(last, (receiver, antenna))
     for receiver, port_name, sink in listeners:
         graph.msg_connect(receiver, port_name, sink, "pdus")
-    with _running(graph, stopping.set):
+    with _running(graph, stop):
         pass
     for sink in sinks:
         sink.drain()

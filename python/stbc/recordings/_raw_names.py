@@ -2,7 +2,7 @@
 
 import re
 
-from ._sample_files import stated_rate
+from ._sample_files import Encoding, stated_rate
 
 # How GNU Radio, UHD, SoapySDR, rtl_433, Gqrx and Universal Radio Hacker name raw files.
 _ENDINGS = {
@@ -27,8 +27,9 @@ _AMBIGUOUS = r"(?<!hz-)(?<![^\W_])\d{1,3}_\d+[km]sps"  # 2_4Msps may be 2.4, or 
 _PREFIXES = {"": "", "k": "e3", "m": "e6"}
 
 
-def format_in(name: str) -> str | None:
-    return next((kind for kind, ends in _ENDINGS.items() if name.lower().endswith(ends)), None)
+def encoding_in(name: str) -> Encoding | None:
+    found = (kind for kind, endings in _ENDINGS.items() if name.lower().endswith(endings))
+    return next(map(Encoding.named, found), None)
 
 
 def rate_in(name: str) -> float | None:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._support.arguments import positive_number
 from .._support.checked import AnyPath, wrong_kind
 from ._opening import open_samples
+from ._pipes import is_pipe
 from ._sample_files import SAMPLES_A_READ, SampleFile
 
 # Where no antenna was recorded, a longer gap is cut to this, since captures may be days apart.
@@ -32,7 +33,7 @@ class Track:
 class Recording:
     """Files that overlap in time are different antennas; one that begins later goes on a track.
 
-    `sample_rate` overrules what the files say.
+    `sample_rate` overrules what the files say. The `length` of a pipe is what has been read of it.
     """
 
     def __init__(
@@ -42,10 +43,15 @@ class Recording:
         channels: int | None = None,
         sample_rate: float | None = None,
     ) -> None:
-        files = [
-            file for name in _as_list(names) for file in open_samples(name, raw_format, channels)
-        ]
-        files = _aligned(files)
+        listed = _as_list(names)
+        if len(listed) > 1 and any(map(is_pipe, listed)):
+            raise ValueError(
+                "a pipe must be the only recording; let the antennas take turns in it (--channels)"
+            )
+        files = _aligned(
+            [file for name in listed for file in open_samples(name, raw_format, channels)]
+        )
+        self.pipe = files[0].pipe
         self.sources = [path for file in files for path in file.sources]
         self.fields = files[0].fields
         self.sample_rates = (
@@ -62,18 +68,30 @@ class Recording:
             if not self._starts or first - self._shifts[-1] > self.length + _LONGEST_GAP:
                 self._shifts.append(first - self.length - _LONGEST_GAP * bool(self._starts))
                 self._starts.append(first)
-            self.length = max(self.length, last - self._shifts[-1])
+            if not self.pipe:
+                self.length = max(self.length, last - self._shifts[-1])
 
     def pieces(self, track: Track, length: int) -> Iterator[NDArray[np.complex64]]:
         """`length` samples of (samples, channels). What the track lacks is silence."""
+        if self.pipe and self.length:
+            raise ValueError(
+                "nothing was found at the sent rate that the metadata notes, and a pipe cannot be "
+                "read again to try another; check the settings, and give --sent-rate"
+            )
         done = 0
         for file in track.files:
             for index, piece in file.pieces():
                 position = index - self._shifts[bisect.bisect_right(self._starts, index) - 1]
-                yield from _silence(position - done, track.channels)
+                yield from silence(position - done, track.channels)
                 yield piece
                 done = position + len(piece)
-        yield from _silence(length - done, track.channels)
+                self.length = max(self.length, done)
+        yield from silence(length - done, track.channels)
+
+    def stop_pipe(self) -> None:
+        """Takes a pipe as ended. A file is not affected."""
+        if self.pipe:
+            self.pipe.stop()
 
 
 def _as_list(names: Any) -> list[AnyPath]:
@@ -113,6 +131,6 @@ def _tracks_of(files: list[SampleFile]) -> list[Track]:
     return [Track([files[number] for number in track]) for track in sorted(tracks, key=min)]
 
 
-def _silence(count: int, channels: int) -> Iterator[NDArray[np.complex64]]:
+def silence(count: int, channels: int) -> Iterator[NDArray[np.complex64]]:
     for done in range(0, count, SAMPLES_A_READ):
         yield np.zeros((min(SAMPLES_A_READ, count - done), channels), np.complex64)

@@ -21,6 +21,7 @@ from .._native import MAX_RX
 from .._support.arguments import whole_number
 from .._support.warn import warn
 from ._lookahead import BYTES_A_SKIP, Readable
+from ._pipes import Pipe
 
 # SigMF's names for complex samples: float, signed or unsigned, and the bits in each of I and Q.
 FORMATS = ("cf32", "cf64", "ci8", "ci16", "ci32", "cu8", "cu16", "cu32")
@@ -89,6 +90,7 @@ class SampleFile:
     sample_rate: float | None = None
     fields: dict[str, Any] = field(default_factory=dict)  # SigMF's global object
     start_time: Fraction | None = None  # of its first sample, in seconds by the radio's clock
+    pipe: Pipe | None = None  # if the samples come from one; they then end before the segment does
 
     def stretches(self) -> list[tuple[int, int]]:
         """For each segment, the index of its first sample and of the one after its last."""
@@ -112,6 +114,8 @@ class SampleFile:
                 reader.skip_to(segment.start)
                 for index in range(first, last, SAMPLES_A_READ):
                     raw = reader.read(min(SAMPLES_A_READ, last - index) * frame)
+                    if not raw:
+                        break
                     parts = self.encoding.decode(raw[: len(raw) // frame * frame])
                     yield index, parts.view(np.complex64).reshape(-1, self.channels)
             if expected and reader.checksum() != str(expected).lower():
