@@ -1,6 +1,7 @@
 """Options and output that the subcommands share."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,6 +12,7 @@ from ..codes import linear_code, load_code, named_code
 from ..codes._constellations import named_constellation
 from ..codes._names import EXAMPLES, is_code_name
 from ..codes._readings import AXES, PAIRS
+from ..recordings._recording import Recording
 from ..recordings._sample_files import FORMATS
 
 CODE_HELP = f"{EXAMPLES}, or a file's path"
@@ -65,6 +67,22 @@ def add_recording_options(parser: argparse.ArgumentParser, metavar: str) -> None
         type=float,
         metavar="RATE",
         help="the recording's samples a second, if its files do not say or are mistaken",
+    )
+    add(
+        "--offset",
+        type=float,
+        default=0.0,
+        metavar="HZ",
+        help="how far the signal lies above the recording's centre frequency (default 0)",
+    )
+    # argparse would take -250e3 for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def recording_from(options: argparse.Namespace) -> Recording:
+    """What the options of add_recording_options() name."""
+    return Recording(
+        options.recordings, options.format, options.channels, options.sample_rate, options.offset
     )
 
 

@@ -30,6 +30,7 @@ def run(options: argparse.Namespace) -> int:
         overwrite=options.overwrite,
         sent_rate=options.sent_rate,
         sample_rate=options.sample_rate,
+        offset=options.offset,
     )
     if recovery.packets_ignored:
         complain(

@@ -13,7 +13,7 @@ from ..codes._constellations import Constellation, qam
 from ..link import packet_rx, packet_tx
 from ._file_packets import HEADER_BYTES, Assembler, Recovery, packets_of
 from ._playing import play, send
-from ._recording import Recording
+from ._recording import RATE_AND_OFFSET_HINT, Recording
 from ._resampling import ratios_to_try
 from ._sample_files import stated_rate
 from ._settings import Settings, stored_settings
@@ -92,6 +92,7 @@ def receive_file(
     overwrite: bool = False,
     sent_rate: float | None = None,
     sample_rate: float | None = None,
+    offset: float = 0.0,
 ) -> Recovery:
     """Recover the file in a recording, or in several that each hold some of the antennas.
 
@@ -114,6 +115,7 @@ def receive_file(
         overwrite: Whether to replace a file that differs.
         sent_rate: The transmitter's samples a second. A recording at another rate is resampled.
         sample_rate: The recording's samples a second, if its files do not say or are mistaken.
+        offset: How far the signal lies above the recording's centre frequency, in Hz.
 
     Returns:
         What arrived and what is missing. `transmit_file` has an example.
@@ -121,7 +123,7 @@ def receive_file(
     Raises:
         ValueError: If the recording cannot be read, or holds no part of a file.
     """
-    recording = Recording(recordings, raw_format, channels, sample_rate)
+    recording = Recording(recordings, raw_format, channels, sample_rate, offset)
     _files.check_apart([path], recording.sources)
     if "stbc:trial" in recording.fields:
         raise ValueError("the recording is a trial, not a file; gr_stbc score reads it")
@@ -149,7 +151,7 @@ def receive_file(
     seen, failed = max(counts)
     raise ValueError(
         f"no part of a file was found ({seen} packets seen, {failed} failed); check the code, "
-        "constellation and sample format, and give --sent-rate if the two ends' rates differ"
+        f"constellation and sample format; {RATE_AND_OFFSET_HINT}"
     )
 
 

@@ -14,9 +14,14 @@ from .._support.checked import AnyPath, wrong_kind
 from ._opening import open_samples
 from ._pipes import is_pipe
 from ._sample_files import SAMPLES_A_READ, SampleFile
+from ._tuning import Tuning
 
 # Where no antenna was recorded, a longer gap is cut to this, since captures may be days apart.
 _LONGEST_GAP = 1 << 16
+RATE_AND_OFFSET_HINT = (
+    "give --sent-rate if the two ends' rates differ, "
+    "and --offset if the signal is not at the recording's centre frequency"
+)
 
 
 @dataclass
@@ -33,7 +38,8 @@ class Track:
 class Recording:
     """Files that overlap in time are different antennas; one that begins later goes on a track.
 
-    `sample_rate` overrules what the files say. The `length` of a pipe is what has been read of it.
+    `sample_rate` overrules what the files say. The signal lies `offset` Hz above their centre.
+    The `length` of a pipe is what has been read of it.
     """
 
     def __init__(
@@ -42,6 +48,7 @@ class Recording:
         raw_format: str | None = None,
         channels: int | None = None,
         sample_rate: float | None = None,
+        offset: float = 0.0,
     ) -> None:
         listed = _as_list(names)
         if len(listed) > 1 and any(map(is_pipe, listed)):
@@ -59,6 +66,7 @@ class Recording:
             if sample_rate is None
             else {positive_number("sample_rate", sample_rate)}
         )
+        self._tuning = Tuning(offset, self.sample_rates) if offset else None
         self.tracks = _tracks_of(files)
         self.channels = sum(track.channels for track in self.tracks)
         self._starts: list[int] = []  # indices at which the time line is cut
@@ -83,7 +91,7 @@ class Recording:
             for index, piece in file.pieces():
                 position = index - self._shifts[bisect.bisect_right(self._starts, index) - 1]
                 yield from silence(position - done, track.channels)
-                yield piece
+                yield self._tuning.centred(piece, position) if self._tuning else piece
                 done = position + len(piece)
                 self.length = max(self.length, done)
         yield from silence(length - done, track.channels)
