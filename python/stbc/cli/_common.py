@@ -12,8 +12,8 @@ from ..codes import linear_code, load_code, named_code
 from ..codes._constellations import named_constellation
 from ..codes._names import EXAMPLES, is_code_name
 from ..codes._readings import AXES, PAIRS
+from ..recordings._encodings import FORMATS
 from ..recordings._recording import Recording
-from ..recordings._sample_files import FORMATS
 
 CODE_HELP = f"{EXAMPLES}, or a file's path"
 CONSTELLATION_HELP = "bpsk, qpsk, 8psk, 16psk, or 4qam to 256qam"
@@ -43,6 +43,19 @@ def add_waveform_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--overwrite", action="store_true", help="replace an output that differs")
     add_file_options(parser)
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    """For a recording that is to be written."""
+    add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="NAME",
+        required=True,
+        help="writes NAME.sigmf-meta and NAME.sigmf-data",
+    )
+    add("--format", choices=FORMATS, default="cf32", help="of the samples (default cf32)")
 
 
 def add_recording_options(parser: argparse.ArgumentParser, metavar: str) -> None:

@@ -4,20 +4,21 @@ import argparse
 
 from ..codes._constellations import named_constellation
 from ..recordings._settings import Settings
-from ..recordings._writing import metadata_path
+from ..recordings._sigmf_files import metadata_path
 from ..recordings.trials._sending import write_trial
-from ._common import CODE_HELP, CONSTELLATION_HELP, add_waveform_options, code_from, printable
+from ._common import (
+    CODE_HELP,
+    CONSTELLATION_HELP,
+    add_output_options,
+    add_waveform_options,
+    code_from,
+    printable,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_output_options(parser)
     add = parser.add_argument
-    add(
-        "-o",
-        "--output",
-        metavar="NAME",
-        required=True,
-        help="writes NAME.sigmf-meta and NAME.sigmf-data",
-    )
     add("--code", action="append", required=True, help=f"{CODE_HELP}; repeat it to compare")
     add(
         "--constellation",
@@ -56,6 +57,7 @@ def run(options: argparse.Namespace) -> None:
         amplitude=options.amplitude,
         sample_rate=options.sample_rate,
         overwrite=options.overwrite,
+        sample_format=options.format,
     )
     print(
         printable(f"wrote {metadata_path(options.output)}:"),

@@ -4,18 +4,12 @@ import argparse
 
 from ..codes._constellations import qam
 from ..recordings import transmit_file
-from ._common import CODE_HELP, add_link_options, link_settings, printable
+from ._common import CODE_HELP, add_link_options, add_output_options, link_settings, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="NAME",
-        required=True,
-        help="writes NAME.sigmf-meta and NAME.sigmf-data",
-    )
+    add_output_options(parser)
     parser.add_argument("--code", default="alamouti", help=f"{CODE_HELP} (default alamouti)")
     parser.add_argument("--packet-bytes", type=int, default=1000, help="default 1000")
     parser.add_argument(
@@ -32,5 +26,6 @@ def run(options: argparse.Namespace) -> None:
         packet_bytes=options.packet_bytes,
         sample_rate=options.sample_rate,
         overwrite=options.overwrite,
+        sample_format=options.format,
     )
     print(printable(f"wrote {written}"))

@@ -11,6 +11,7 @@ from .._support.checked import AnyPath, checked
 from .._support.python_ends import PduSink
 from ..codes._constellations import Constellation, qam
 from ..link import packet_rx, packet_tx
+from ._encodings import Encoding
 from ._file_packets import HEADER_BYTES, Assembler, Recovery, packets_of
 from ._playing import play, send
 from ._recording import RATE_AND_OFFSET_HINT, Recording
@@ -33,6 +34,7 @@ def transmit_file(
     packet_bytes: int = 1000,
     sample_rate: float = 1e6,
     overwrite: bool = False,
+    sample_format: str = "cf32",
 ) -> Path:
     """Write a file's packets as a SigMF recording, with a channel for each transmit antenna.
 
@@ -47,6 +49,7 @@ def transmit_file(
         packet_bytes: The size of a packet, 24 to 4095, of which 23 bytes say where it belongs.
         sample_rate: In samples a second, for the metadata.
         overwrite: Whether to replace a recording that differs.
+        sample_format: Such as "ci16" or "ci8", for a player that takes integers.
 
     Returns:
         The path of the metadata.
@@ -62,6 +65,7 @@ def transmit_file(
         Recovery(size=5, missing=[], packets_used=1, packets_ignored=0)
     """
     packet_bytes = whole_number("packet_bytes", packet_bytes, HEADER_BYTES + 1, MAX_PACKET_BYTES)
+    encoding = Encoding.named(sample_format)
     settings = Settings(code, constellation, fft_size, cp_len, fec)
     transmitter = packet_tx(code, constellation, **settings.options())
     if Path(path).exists() and not Path(path).is_file():
@@ -70,10 +74,12 @@ def transmit_file(
     _files.check_apart([meta, meta.with_suffix(".sigmf-data")], [path])
     with (
         Path(path).open("rb") as source,
-        new_recording(name, code.num_tx, sample_rate, settings.to_fields(), overwrite) as samples,
+        new_recording(
+            name, encoding, code.num_tx, sample_rate, settings.to_fields(), overwrite
+        ) as samples,
     ):
         packets = packets_of(source, packet_bytes)
-        send(transmitter, code.num_tx, packets, lambda s: samples.write(s.astype("<c8").tobytes()))
+        send(transmitter, code.num_tx, packets, lambda s: samples.write(encoding.encode(s)))
     return meta
 
 

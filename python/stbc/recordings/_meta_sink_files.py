@@ -10,8 +10,9 @@ import pmt
 from gnuradio import blocks
 
 from .._support.warn import warn
+from ._encodings import Encoding
 from ._meta_sink_times import Stamp, dropped_before
-from ._sample_files import Encoding, Layout, SampleFile, Segment, file_size, opener, stated_rate
+from ._sample_files import Layout, SampleFile, Segment, file_size, opener, stated_rate
 
 HEADER_BYTES = int(blocks.METADATA_HEADER_SIZE)
 _ENCODINGS = {

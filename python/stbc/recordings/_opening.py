@@ -6,6 +6,7 @@ from pathlib import Path
 from .._native import MAX_RX
 from .._support.arguments import whole_number
 from .._support.checked import AnyPath
+from ._encodings import Encoding
 from ._lookahead import Lookahead, Readable
 from ._meta_sink_files import (
     HEADER_BYTES,
@@ -15,17 +16,7 @@ from ._meta_sink_files import (
 )
 from ._pipes import STANDARD_INPUT, Pipe, is_pipe
 from ._raw_names import encoding_in, rate_in
-from ._sample_files import (
-    FORMAT_HINT,
-    FORMATS,
-    Encoding,
-    Layout,
-    SampleFile,
-    Segment,
-    explained,
-    file_size,
-    opener,
-)
+from ._sample_files import FORMAT_HINT, Layout, SampleFile, Segment, explained, file_size, opener
 from ._sigmf_files import describes, find_sigmf, open_sigmf
 from ._wav_files import WAV_MARK_BYTES, WavSamples, is_wav, open_wav
 
@@ -35,11 +26,9 @@ _ENDLESS = 2**62  # bytes
 def open_samples(name: AnyPath, raw_format: str | None, channels: int | None) -> list[SampleFile]:
     """`raw_format` and `channels` overrule what a file that is not SigMF says of itself."""
     path = Path(name)
-    if raw_format is not None and raw_format not in FORMATS:
-        raise ValueError(f"the format must be one of {', '.join(FORMATS)}, not {raw_format!r}")
     if channels is not None:
         channels = whole_number("channels", channels, 1, MAX_RX)
-    given = Layout(Encoding.named(raw_format) if raw_format else None, channels)
+    given = Layout(None if raw_format is None else Encoding.named(raw_format), channels)
     with explained(path):
         if name == STANDARD_INPUT:
             return [_piped(Pipe(name), given)]

@@ -2,7 +2,8 @@
 
 import re
 
-from ._sample_files import Encoding, stated_rate
+from ._encodings import Encoding
+from ._sample_files import stated_rate
 
 # How GNU Radio, UHD, SoapySDR, rtl_433, Gqrx and Universal Radio Hacker name raw files.
 _ENDINGS = {
@@ -14,6 +15,7 @@ _ENDINGS = {
     "cu8": (".cu8", ".complex16u"),
     "cu16": (".cu16", ".complex32u"),
     "cu32": (".cu32",),
+    "sc16q11": (".sc16q11",),
 }
 # Each gives a number and its prefix, in a name in lower case.
 _RATES = (

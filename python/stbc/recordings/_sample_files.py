@@ -20,39 +20,14 @@ from numpy.typing import NDArray
 from .._native import MAX_RX
 from .._support.arguments import whole_number
 from .._support.warn import warn
+from ._encodings import Encoding
 from ._lookahead import BYTES_A_SKIP, Readable
 from ._pipes import Pipe
 
-# SigMF's names for complex samples: float, signed or unsigned, and the bits in each of I and Q.
-FORMATS = ("cf32", "cf64", "ci8", "ci16", "ci32", "cu8", "cu16", "cu32")
 FORMAT_HINT = "give their format (--format cf32, ci16, cu8, ...)"
 SAMPLES_A_READ = 8192
 
 Opener = Callable[[], contextlib.AbstractContextManager[Readable]]
-
-
-class Encoding(NamedTuple):
-    """How one real number is stored."""
-
-    kind: str  # f, i or u
-    size: int  # in bytes
-    order: str = "<"
-
-    @staticmethod
-    def named(name: str, order: str = "<") -> "Encoding":
-        return Encoding(name[1], int(name[2:]) // 8, order)
-
-    def decode(self, raw: bytes) -> NDArray[np.float32]:
-        """Integers are scaled so that full scale is 1."""
-        if self.size == 3:  # only in WAV, and NumPy has no such type
-            wider = np.pad(np.frombuffer(raw, np.uint8).reshape(-1, 3), ((0, 0), (1, 0)))
-            return Encoding("i", 4).decode(wider.tobytes())
-        values: NDArray[Any] = np.frombuffer(raw, f"{self.order}{self.kind}{self.size}")
-        full_scale = 1.0 if self.kind == "f" else 2.0 ** (8 * self.size - 1)
-        if self.kind == "u":
-            values = values - np.float64(full_scale - 0.5)
-        with np.errstate(all="ignore"):
-            return values.astype(np.float32) / np.float32(full_scale)
 
 
 class Layout(NamedTuple):

@@ -15,8 +15,9 @@ from .._native import MAX_RX
 from .._support.arguments import whole_number
 from .._support.checked import AnyPath
 from .._support.warn import warn
+from ._encodings import SIGMF_FORMATS, Encoding
 from ._folders import Archive, Folder, PlainFolder
-from ._sample_files import FORMATS, Encoding, SampleFile, Segment
+from ._sample_files import SampleFile, Segment
 from ._sample_files import stated_rate as stated_rate
 
 _META, _DATA, _COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
@@ -176,10 +177,12 @@ def _dataset(folder: Folder, name: str, fields: dict[str, Any]) -> str:
 
 def _encoding(datatype: object) -> Encoding:
     kind, _, order = str(datatype).strip().lower().partition("_")
-    if kind not in FORMATS or order not in ("", "le", "be"):
-        real = ", which is real, and the link needs I and Q" if f"c{kind[1:]}" in FORMATS else ""
+    if kind not in SIGMF_FORMATS or order not in ("", "le", "be"):
+        real = (
+            ", which is real, and the link needs I and Q" if f"c{kind[1:]}" in SIGMF_FORMATS else ""
+        )
         raise ValueError(
-            f"its core:datatype is {datatype!r}{real or ', not one of ' + ', '.join(FORMATS)}"
+            f"its core:datatype is {datatype!r}{real or ', not one of ' + ', '.join(SIGMF_FORMATS)}"
         )
     return Encoding.named(kind, ">" if order == "be" else "<")
 

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ._encodings import Encoding
 from ._lookahead import FileLookahead, Lookahead
-from ._sample_files import Encoding, Layout, SampleFile, Segment, file_size
+from ._sample_files import Layout, SampleFile, Segment, file_size
 
 WAV_MARK_BYTES = len(b"RIFF....WAVE")
 _CHUNK = struct.Struct("<4sI")

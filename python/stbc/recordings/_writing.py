@@ -9,6 +9,7 @@ from .._support.arguments import positive_number
 from .._support.checked import AnyPath
 from .._support.files import replacing_all
 from .._support.warn import warn
+from ._encodings import Encoding
 from ._sigmf_files import metadata_path as metadata_path
 from ._sigmf_package import import_sigmf
 
@@ -17,12 +18,17 @@ _SIGMF_RATES = 1, 1e12  # the least and greatest that its schema admits
 
 @contextlib.contextmanager
 def new_recording(
-    name: AnyPath, channels: int, sample_rate: float, fields: dict[str, Any], overwrite: bool
+    name: AnyPath,
+    encoding: Encoding,
+    channels: int,
+    sample_rate: float,
+    fields: dict[str, Any],
+    overwrite: bool,
 ) -> Iterator[BinaryIO]:
-    """Yields the file for its cf32_le samples. Nothing is replaced unless the block succeeds."""
+    """Yields the file for its samples. Nothing is replaced unless the block succeeds."""
     sigmf = import_sigmf()
     fields = {
-        "core:datatype": "cf32_le",
+        "core:datatype": encoding.datatype,
         "core:num_channels": channels,
         "core:recorder": f"gr-stbc {__version__}",
         **fields,
