@@ -157,7 +157,7 @@ def test_the_packet_example_follows_its_sliders(tmp_path):
     assert abs(offset) < 1e-3
 
 
-def test_the_player_refuses_a_trial_for_other_antennas(gr_stbc):
+def test_the_player_refuses_a_trial_for_other_antennas_or_of_integers(gr_stbc):
     script = without_radio("usrp_trial_2", Path.cwd(), "blocks_null_sink", num_inputs="2")
     assert re.search(r"file_source\(gr.sizeof_gr_complex\*2, .*, True,", script.read_text())
     for code, status in (("alamouti", 0), ("cuw:4:1", 1)):
@@ -166,3 +166,8 @@ def test_the_player_refuses_a_trial_for_other_antennas(gr_stbc):
         done = subprocess.run(words, input="\n", capture_output=True, text=True, timeout=60)
         assert done.returncode == status
     assert "plays 2 antennas, but the trial has 4" in done.stderr
+    assert (
+        gr_stbc("trial -o room --code alamouti --packets 2 --format ci16 --overwrite").status == 0
+    )
+    done = subprocess.run(words, input="\n", capture_output=True, text=True, timeout=60)
+    assert "plays cf32_le, but the trial is ci16_le" in done.stderr
