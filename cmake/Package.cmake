@@ -4,6 +4,8 @@ install(DIRECTORY include/ TYPE INCLUDE)
 install(DIRECTORY grc/ DESTINATION share/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION share/gnuradio/examples/stbc PATTERN __pycache__ EXCLUDE)
 install(FILES LICENSE DESTINATION share/doc/gr-stbc RENAME copyright)
+# Where gr_modtool's modules put theirs.
+install(FILES MANIFEST.yml DESTINATION share/gnuradio/manifests/stbc RENAME "MANIFEST-${PROJECT_VERSION}.yml")
 
 add_custom_target(uninstall VERBATIM COMMAND "${CMAKE_COMMAND}"
     "-DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt" -P "${CMAKE_CURRENT_LIST_DIR}/Uninstall.cmake")

@@ -18,7 +18,7 @@ foreach(file IN LISTS files)
         message(FATAL_ERROR "Cannot remove ${file}. Uninstall as the user who installed.")
     endif()
     # An empty gnuradio/stbc would still be imported.
-    if(folder MATCHES "/(gnuradio/stbc|examples/stbc|cmake/gnuradio-stbc|doc/gr-stbc)(/|$)")
+    if(folder MATCHES "/(gnuradio/stbc|examples/stbc|manifests/stbc|cmake/gnuradio-stbc|doc/gr-stbc)(/|$)")
         list(APPEND folders "${folder}" "${folder}/__pycache__")
     endif()
 endforeach()

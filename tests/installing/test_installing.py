@@ -13,7 +13,8 @@ from pathlib import Path
 import gnuradio
 import numpy as np
 import pytest
-from gnuradio import gr
+import yaml
+from gnuradio import gr, stbc
 from gnuradio.stbc.cli._installation import companion_python
 
 from support import ROOT
@@ -167,6 +168,8 @@ def test_uninstalling_removes_all_that_was_installed_and_nothing_else(account, b
     account.run(cmake, "--install", build, "--prefix", prefix)
     account.run(prefix / "bin/gr_stbc", "list", "--tx", "2")
     assert list(prefix.rglob("*.pyc"))
+    manifest = prefix / f"share/gnuradio/manifests/stbc/MANIFEST-{stbc.__version__}.yml"
+    assert yaml.safe_load(manifest.read_text())["version"] == stbc.__version__
     neighbour = prefix / "share/gnuradio/grc/blocks/other.block.yml"
     neighbour.touch()
     account.run(cmake, "--build", build, "--target", "uninstall")
