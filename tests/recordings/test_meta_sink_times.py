@@ -91,6 +91,12 @@ def test_a_clock_that_was_set_to_zero_shows_gaps_too():
         assert_holds(read("a"), np.insert(SAMPLES, [5000] * 100, 0, axis=0))
 
 
+def test_a_first_time_that_comes_late_is_no_gap():
+    write("a", SAMPLES, [time_tag(4000, 4000), time_tag(9000, 9100)])
+    with pytest.warns(UserWarning, match=r"1 gap,.*lost: 100"):
+        assert_holds(read("a"), np.insert(SAMPLES, [9000] * 100, 0, axis=0))
+
+
 @pytest.mark.parametrize("relative_rate", [0.1, 1, 3])
 def test_the_sinks_own_times_make_no_gaps(relative_rate):
     write("a", SAMPLES, [tagged(4000, "note", pmt.PMT_T)], relative_rate=relative_rate)

@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 _DEFAULT_SEGMENT = 1_000_000  # samples
+_LONGEST_GAP_FROM_ZERO = 1  # seconds
 
 
 class Stamp(NamedTuple):
@@ -29,7 +30,10 @@ def dropped_before(stamps: Sequence[Stamp], rate: float) -> list[int] | None:
         since_anchor += last.samples
         step = round((stamp.time - last.time) * Fraction(rate))
         if step not in (0, last.samples):
-            dropped[number] = round((stamp.time - anchor) * Fraction(rate)) - since_anchor
+            lost = round((stamp.time - anchor) * Fraction(rate)) - since_anchor
+            # The sink counts from 0 until the radio's first time, which need not follow a gap.
+            is_first_time = anchor == 0 and lost > _LONGEST_GAP_FROM_ZERO * rate
+            dropped[number] = 0 if is_first_time else lost
             anchor, since_anchor = stamp.time, 0
     return dropped if min(dropped) >= 0 else None
 

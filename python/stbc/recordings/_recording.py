@@ -53,7 +53,7 @@ class Recording:
         listed = _as_list(names)
         if len(listed) > 1 and any(map(is_pipe, listed)):
             raise ValueError(
-                "a pipe must be the only recording; let the antennas take turns in it (--channels)"
+                "a pipe must be the only recording; interleave the antennas in it (--channels)"
             )
         files = _aligned(
             [file for name in listed for file in open_samples(name, raw_format, channels)]
