@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from .._support.files import check_apart, check_writable, replacing_all
-from ..recordings._recording import Recording
-from ..recordings._writing import metadata_path
+from ..recordings._sigmf_files import metadata_path
 from ..recordings.trials._plan import read_trial
 from ..recordings.trials._plot import plot_score
 from ..recordings.trials._results import write_channels, write_csv
 from ..recordings.trials._scoring import Result, Score, scoring
 from ..simulation._plot import check_plottable
-from ._common import add_recording_options, print_table
+from ._common import add_recording_options, print_table, recording_from
 from ._progress import progress_line
 
 _HEADINGS = ("code", "constellation", "sent", "seen", "whole", "SNR dB", "raw BER", "95% interval")
@@ -36,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     trial, meta = read_trial(options.trial), metadata_path(options.trial)
-    recording = Recording(options.recordings, options.format, options.channels, options.sample_rate)
+    recording = recording_from(options)
     writers: list[tuple[Path, Callable[[Score, Path], None]]] = [
         (options.csv, write_csv),
         (options.plot, lambda score, path: plot_score(score, path, options.plot.suffix)),

@@ -18,7 +18,8 @@ from ._recording import RATE_AND_OFFSET_HINT, Recording
 from ._resampling import ratios_to_try
 from ._sample_files import stated_rate
 from ._settings import Settings, stored_settings
-from ._writing import metadata_path, new_recording
+from ._sigmf_files import metadata_path
+from ._writing import new_recording
 
 
 @checked

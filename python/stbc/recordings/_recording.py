@@ -84,7 +84,7 @@ class Recording:
         if self.pipe and self.length:
             raise ValueError(
                 "nothing was found at the sent rate that the metadata notes, and a pipe cannot be "
-                "read again to try another; check the settings, and give --sent-rate"
+                f"read again to try another; {RATE_AND_OFFSET_HINT}"
             )
         done = 0
         for file in track.files:

@@ -17,8 +17,7 @@ from .._support.checked import AnyPath
 from .._support.warn import warn
 from ._encodings import SIGMF_FORMATS, Encoding
 from ._folders import Archive, Folder, PlainFolder
-from ._sample_files import SampleFile, Segment
-from ._sample_files import stated_rate as stated_rate
+from ._sample_files import SampleFile, Segment, stated_rate
 
 _META, _DATA, _COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
 _ARCHIVES = (

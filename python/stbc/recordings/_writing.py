@@ -10,7 +10,7 @@ from .._support.checked import AnyPath
 from .._support.files import replacing_all
 from .._support.warn import warn
 from ._encodings import Encoding
-from ._sigmf_files import metadata_path as metadata_path
+from ._sigmf_files import metadata_path
 from ._sigmf_package import import_sigmf
 
 _SIGMF_RATES = 1, 1e12  # the least and greatest that its schema admits

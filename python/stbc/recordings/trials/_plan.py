@@ -12,9 +12,9 @@ from ..._native import MAX_PACKET_BYTES
 from ..._support.arguments import whole_number
 from ..._support.checked import AnyPath
 from ...codes._constellations import constellation_name
+from .._sample_files import stated_rate
 from .._settings import Settings, stored_settings
-from .._sigmf_files import read_metadata, stated_rate
-from .._writing import metadata_path
+from .._sigmf_files import metadata_path, read_metadata
 
 _VERSION = 1
 LEAST_PACKET_BYTES = 32  # fewer could not be told apart once damaged

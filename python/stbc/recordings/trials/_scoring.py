@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.warn import warn
-from .._recording import Recording
+from .._recording import RATE_AND_OFFSET_HINT, Recording
 from .._resampling import ratios_to_try
 from ._listening import Listener, listen
 from ._placing import Placement, place
@@ -105,5 +105,5 @@ def scoring(
             found = max(found, *(len(listener.sightings) for listener in listeners))
     raise ValueError(
         f"no packet of this trial was recognised ({found} packets seen); check --trial, the signal "
-        "and the sample format, and give --sent-rate if the two ends' rates differ"
+        f"and the sample format; {RATE_AND_OFFSET_HINT}"
     )
