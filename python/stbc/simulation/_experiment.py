@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeAlias
@@ -13,6 +12,7 @@ from .. import _native
 from .._native import MAX_RX, Code
 from .._support.arguments import whole_number
 from .._support.checked import AnyInt, wrong_kind
+from .._support.intervals import rate_interval
 from .._support.warn import warn
 from ..codes._constellations import Constellation, constellation_name
 from ..codes._parts import Parts
@@ -189,14 +189,14 @@ class Point:
         interval with both counts divided by the mean burst that an error belongs to. One error in
         the longest possible burst joins that mean, which keeps it wide when few or none were seen.
         """
-        if not self.bits:
-            return 0.0, 1.0
         longest = self.curve.bits_per_codeword * frame_length(self.curve)
         burst = (self.squared_bit_errors + longest) / (self.bit_errors + 1)
-        wrong, trials, z = self.bit_errors / burst, self.bits / burst, 1.959964
-        centre, reach = wrong + z**2 / 2, z * math.sqrt(wrong * (1 - self.ber) + z**2 / 4)
-        low, high = ((centre + side * reach) / (trials + z**2) for side in (-1, 1))
-        return low if wrong else 0.0, high
+        low, high = rate_interval(self.bit_errors, self.bits, burst)
+        if self.curve.conditions.channels is None:
+            return low, high
+        # Measured channels may hold a rare dead one that the others give no hint of.
+        errors, squares = self.bit_errors + longest / 2, self.squared_bit_errors + longest**2 / 4
+        return low, max(high, rate_interval(errors, self.bits + longest, squares / errors)[1])
 
 
 Points: TypeAlias = Annotated[Sequence[Point], list_of(Point)]
