@@ -15,10 +15,8 @@ from .._playing import play
 from .._recording import Recording
 from .._resampling import Resampling
 from ._plan import Trial
+from ._signatures import Signatures, signature_of
 
-_SIGNATURE_BYTES = 128
-# Standard deviations by which a signature must beat chance: one in 1e12 for each that is tried.
-_CERTAINTY = 7
 _ONES = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).sum(axis=1, dtype=np.uint8)
 
 
@@ -27,11 +25,12 @@ class Sighting(NamedTuple):
 
     sample: int  # of its preamble, at the sent rate
     entry: int
-    packet: int | None  # which of the entry's it is, if its bits tell
     intact: bool
     snr_db: float
     bits: int
     stored_at: int  # where its channel and bits lie in the listener's file
+    signature: bytes
+    packet: int | None = None  # which of the entry's it is, once its bits have told
 
 
 class Listener:
@@ -48,12 +47,6 @@ class Listener:
         self.sightings: list[Sighting] = []
         self._shape = (-1, settings.code.num_tx, num_rx)
         self._channel_bytes, self._packet_bits = 0, self._coder.slots(trial.packet_bytes)
-        self._signatures = np.array(
-            [
-                np.packbits(self._sent_bits(packet)[: 8 * _SIGNATURE_BYTES])
-                for packet in range(trial.packets)
-            ]
-        )
 
     def take(self, llrs: NDArray[np.float32], metadata: Any) -> None:
         def value(key: str) -> Any:
@@ -66,14 +59,18 @@ class Listener:
             Sighting(
                 int(value("sample_offset")),
                 self._entry,
-                self._recognise(packed[: len(bits) // 8]),
                 bool(value("intact")),
                 float(value("snr_db")),
                 len(bits),
                 self._store.tell(),
+                signature_of(bits),
             )
         )
         self._store.write(channel.tobytes() + packed.tobytes())
+
+    def signatures(self) -> Signatures:
+        sent = map(self._sent_bits, range(self._trial.packets))
+        return Signatures(map(signature_of, sent), self._trial.packet_bytes)
 
     def channel(self, sighting: Sighting) -> NDArray[np.complex64]:
         """(carriers, num_tx, num_rx)"""
@@ -88,17 +85,6 @@ class Listener:
 
     def _sent_bits(self, packet: int) -> NDArray[np.uint8]:
         return np.asarray(self._coder.encode(self._trial.payload(self._entry, packet)))
-
-    def _recognise(self, packed: NDArray[np.uint8]) -> int | None:
-        """The packet whose first bits these resemble far more than chance allows."""
-        size = min(len(packed), _SIGNATURE_BYTES)
-        if not size:
-            return None
-        differences = _ONES[self._signatures[:, :size] ^ packed[:size]].sum(axis=1)
-        nearest = int(differences.argmin())
-        # Slots repeat a short payload's bits, so chance varies with both counts.
-        deviation = 0.5 * np.sqrt((1 / size + 1 / self._trial.packet_bytes) / 8)
-        return nearest if differences[nearest] / (8 * size) < 0.5 - _CERTAINTY * deviation else None
 
 
 def listen(

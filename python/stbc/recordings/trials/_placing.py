@@ -52,6 +52,14 @@ def place(trial: Trial, sightings: list[Sighting], length: int) -> Placement | N
     return Placement(sent, {turn: seen[turn] for turn in sorted(seen) if turn in sent}, jumps)
 
 
+def keeps_time(trial: Trial, first: Sighting, second: Sighting) -> bool:
+    """Whether two that were recognised lie as far apart as the trial has them."""
+    assert first.packet is not None and second.packet is not None
+    anchor = _Anchor(first.sample, trial.turn_of(first.entry, first.packet))
+    _, jumped = _following(trial, anchor, second.sample, trial.turn_of(second.entry, second.packet))
+    return not jumped
+
+
 def _tolerance(trial: Trial, distance: int) -> float:
     return trial.entries[0].settings.fft_size + _CLOCK_OFFSET * abs(distance)
 

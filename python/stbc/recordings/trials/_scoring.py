@@ -15,6 +15,7 @@ from .._resampling import ratios_to_try
 from ._listening import Listener, listen
 from ._placing import Placement, place
 from ._plan import Entry, Trial
+from ._recognising import recognise
 from ._sending import entry_powers
 from ._statistics import Packets
 
@@ -90,7 +91,8 @@ def scoring(
                 Listener(trial, number, recording.channels, store)
                 for number, store in enumerate(stores)
             ]
-            sightings = listen(recording, ratio, listeners, progress)
+            heard = listen(recording, ratio, listeners, progress)
+            sightings = recognise(trial, [own.signatures() for own in listeners], heard)
             length = round(recording.length / ratio)
             if placement := place(trial, sightings, length):
                 if placement.jumps:
