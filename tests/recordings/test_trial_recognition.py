@@ -32,7 +32,7 @@ class Air:
             for listener in (0, 1) if alike else (entry,):
                 wrong = self.rng.random(BITS) < (ber if listener == entry else 0.5)
                 heard = (self.sent[entry, packet] ^ np.packbits(wrong)).tobytes()
-                self.sightings.append(Sighting(sample, listener, intact, 0, BITS, 0, heard))
+                self.sightings.append(Sighting(sample, listener, intact, 0, 1, BITS, 0, heard))
                 self.expected.append(packet if wrong.sum() < MOST_WRONG else None)
         self.now = sample + 4096 + int(self.rng.integers(500, 3500))
 

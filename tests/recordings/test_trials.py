@@ -208,8 +208,9 @@ def test_intervals_cover_the_true_rate_when_packets_fade(spread_db, fade_length)
     snrs = 10 ** (rng.normal(8, spread_db, (400, 200 // fade_length)) / 10)
     rates = np.repeat(np.exp(-snrs) / 2, fade_length, axis=1)
     bits = np.full(200, 3000)
+    runs = zip(rng.binomial(3000, rates), np.repeat(snrs, fade_length, axis=1), strict=True)
     intervals = np.array(
-        [Packets(bits, bits, row, bits, bits).ber_interval for row in rng.binomial(3000, rates)]
+        [Packets(bits, bits, errors, bits, bits, own).ber_interval for errors, own in runs]
     )
     covered = (intervals[:, 0] < rates.mean()) & (rates.mean() < intervals[:, 1])
     assert 0.9 < covered.mean() < 0.995

@@ -10,7 +10,8 @@ from ..recordings._sigmf_files import metadata_path
 from ..recordings.trials._plan import read_trial
 from ..recordings.trials._plot import plot_score
 from ..recordings.trials._results import write_channels, write_csv
-from ..recordings.trials._scoring import Result, Score, scoring
+from ..recordings.trials._scoring import Score, scoring
+from ..recordings.trials._statistics import Result
 from ..simulation._plot import check_plottable
 from ._common import add_recording_options, print_table, recording_from
 from ._progress import progress_line
@@ -65,7 +66,7 @@ def _progress() -> Iterator[Callable[[float], None]]:
 
 def _row(result: Result) -> tuple[object, ...]:
     packets = result.packets
-    low, high = packets.ber_interval
+    low, high = result.ber_interval
     if not packets.bits.any():
         rates = ("-", "-", "-")
     elif packets.ber:

@@ -14,6 +14,7 @@ from ...link._python_ends import PduSink
 from .._playing import play
 from .._recording import Recording
 from .._resampling import Resampling
+from ._fades import effective_snr
 from ._plan import Trial
 from ._signatures import Signatures, signature_of
 
@@ -27,6 +28,7 @@ class Sighting(NamedTuple):
     entry: int
     intact: bool
     snr_db: float
+    effective_snr: float
     bits: int
     stored_at: int  # where its channel and bits lie in the listener's file
     signature: bytes
@@ -61,6 +63,7 @@ class Listener:
                 self._entry,
                 bool(value("intact")),
                 float(value("snr_db")),
+                effective_snr(llrs[: self._packet_bits]),
                 len(bits),
                 self._store.tell(),
                 signature_of(bits),

@@ -22,7 +22,13 @@ class _Anchor(NamedTuple):
 class Placement(NamedTuple):
     sent: range  # the turns that lie within the recording
     seen: dict[int, Sighting]  # by turn
-    jumps: int  # places where samples were dropped, or the transmitter paused
+    gaps: list[range]  # the turns at each jump: samples were dropped, or the transmitter paused
+
+    def recorded(self) -> list[int]:
+        """The turns that were certainly on the air while samples were kept."""
+        firsts = [min(self.seen, default=0), *(gap.stop for gap in self.gaps)]
+        ends = [*(gap.start for gap in self.gaps), max(self.seen, default=-1) + 1]
+        return sorted(set(self.seen).union(*map(range, firsts, ends)))
 
 
 def place(trial: Trial, sightings: list[Sighting], length: int) -> Placement | None:
@@ -30,13 +36,14 @@ def place(trial: Trial, sightings: list[Sighting], length: int) -> Placement | N
     ordered = sorted(sightings, key=lambda sighting: sighting.sample)
     anchors: list[_Anchor] = []
     seen: dict[int, Sighting] = {}
-    jumps = 0
+    gaps: list[range] = []
     for sighting in ordered:
         if sighting.packet is not None:
             turn = trial.turn_of(sighting.entry, sighting.packet)
             if anchors:
                 turn, jumped = _following(trial, anchors[-1], sighting.sample, turn)
-                jumps += jumped
+                if jumped:
+                    gaps.append(range(anchors[-1].turn + 1, turn))
             if turn not in seen:
                 anchors.append(_Anchor(sighting.sample, turn))
                 seen[turn] = sighting
@@ -49,7 +56,7 @@ def place(trial: Trial, sightings: list[Sighting], length: int) -> Placement | N
             if placed is not None and placed % len(trial.entries) == sighting.entry:
                 seen.setdefault(placed, sighting)
     sent = _covered(trial, anchors, seen, length)
-    return Placement(sent, {turn: seen[turn] for turn in sorted(seen) if turn in sent}, jumps)
+    return Placement(sent, {turn: seen[turn] for turn in sorted(seen) if turn in sent}, gaps)
 
 
 def keeps_time(trial: Trial, first: Sighting, second: Sighting) -> bool:

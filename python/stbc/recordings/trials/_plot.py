@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.text import plot_text
-from ._scoring import Result, Score
+from ._scoring import Score
+from ._statistics import Result
 
 _SNR_STEP_DB = 2
 _MOST_COLUMNS = 250  # of a channel's picture
@@ -37,6 +38,9 @@ def plot_score(score: Score, path: Path, suffix: str) -> None:
     labels = [*map(_label, score.results), "no errors: upper bound"]
     rates.legend(handles + bound, labels, loc="lower left", fontsize="small")
     rates.set(yscale="log", xlabel="SNR of the packet (dB)", ylabel="raw bit error rate")
+    # A lower limit may be almost 0, and must not stretch the axis.
+    most_bits = max(1, *(result.packets.bits.sum() for result in score.results))
+    rates.set_ylim(bottom=max(rates.get_ylim()[0], 0.3 / most_bits))
     rates.set_title(f"Each packet, and means over {_SNR_STEP_DB} dB with 95% intervals")
     history.set(xlabel=f"time ({unit})", ylabel="SNR (dB)", xlim=(0, score.length * scale))
     history.set_title("Packets seen")
@@ -58,16 +62,17 @@ def _draw_rates(axes: Any, result: Result, style: dict[str, str]) -> Any:
     packets = result.packets.where(np.isfinite(result.packets.snr_db) & (result.packets.bits > 0))
     damaged = packets.where(packets.bit_errors > 0)
     _scatter(axes, damaged.snr_db, damaged.bit_errors / damaged.bits, style, 0.25)
-    steps = np.round(packets.snr_db / _SNR_STEP_DB)
-    groups = [packets.where(steps == step) for step in np.unique(steps)]
+    groups = packets.by_snr(_SNR_STEP_DB)
     clean = [group for group in groups if not group.ber]
-    bounds = [group.ber_interval[1] for group in clean]
-    axes.plot([g.mean_snr_db for g in clean], bounds, "v", color=style["color"], fillstyle="none")
+    bounds = [group.interval[1] for group in clean]
+    axes.plot([g.snr_db for g in clean], bounds, "v", color=style["color"], fillstyle="none")
     measured = [group for group in groups if group.ber]
     ber = np.array([group.ber for group in measured])
-    reach = abs(np.reshape([group.ber_interval for group in measured], (-1, 2)).T - ber)
-    snr_db = [group.mean_snr_db for group in measured]
-    return axes.errorbar(snr_db, ber, reach, markersize=5, capsize=2, zorder=3, **style).lines[0]
+    reach = abs(np.reshape([group.interval for group in measured], (-1, 2)).T - ber)
+    snr_db = [group.snr_db for group in measured]
+    (line,) = axes.plot(snr_db, ber, markersize=5, zorder=3, **style)
+    axes.errorbar(snr_db, ber, reach, fmt="none", color=style["color"], capsize=2, alpha=0.55)
+    return line
 
 
 def _label(result: Result) -> str:

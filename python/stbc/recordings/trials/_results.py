@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ..._support.text import spreadsheet_text
-from ._scoring import Result, Score
-from ._statistics import wilson_interval
+from ._scoring import Score
+from ._statistics import Result
 
 _VERSION = 1
 
@@ -26,7 +26,8 @@ def _row(result: Result) -> dict[str, object]:
     packets, code = result.packets, result.entry.settings.code
     whole, errors = int(packets.intact.sum()), int(packets.bit_errors.sum())
     lost = result.sent - whole
-    loss_low, loss_high = wilson_interval(lost, result.sent) if result.sent else [math.nan] * 2
+    loss_low, loss_high = result.loss_interval
+    ber_low, ber_high = result.ber_interval
     row = {
         "code": spreadsheet_text(code.name),
         "constellation": result.entry.constellation_name,
@@ -37,8 +38,8 @@ def _row(result: Result) -> dict[str, object]:
         "ber": packets.ber,
         "bit_errors": errors,
         "bits": int(packets.bits.sum()),
-        "ber_low": packets.ber_interval[0],
-        "ber_high": packets.ber_interval[1],
+        "ber_low": ber_low,
+        "ber_high": ber_high,
         "upper_bound_only": int(errors == 0 and bool(packets.bits.any())),
         "packet_loss": lost / result.sent if result.sent else math.nan,
         "packet_loss_low": loss_low,

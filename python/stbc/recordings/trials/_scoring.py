@@ -3,7 +3,6 @@
 import contextlib
 import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import IO
 
 import numpy as np
@@ -14,17 +13,10 @@ from .._recording import RATE_AND_OFFSET_HINT, Recording
 from .._resampling import ratios_to_try
 from ._listening import Listener, listen
 from ._placing import Placement, place
-from ._plan import Entry, Trial
+from ._plan import Trial
 from ._recognising import recognise
 from ._sending import entry_powers
-from ._statistics import Packets
-
-
-@dataclass(frozen=True)
-class Result:
-    entry: Entry
-    sent: int
-    packets: Packets  # those that were seen
+from ._statistics import Packets, Result, ber_interval, loss_interval
 
 
 class Score:
@@ -40,7 +32,8 @@ class Score:
     ) -> None:
         self.trial, self.length, self.rate = trial, length, rate
         self._listeners, self._placement = listeners, placement
-        self.results = [self._result(number) for number in range(len(trial.entries))]
+        recorded = np.array(placement.recorded(), np.int64)
+        self.results = [self._result(number, recorded) for number in range(len(trial.entries))]
 
     def channels(self) -> Iterator[tuple[int, NDArray[np.complex64]]]:
         """The sample and (carriers, num_tx, num_rx) of each packet that used every antenna."""
@@ -55,7 +48,7 @@ class Score:
                 if np.isfinite(channel).all():
                     yield sighting.sample, channel * scales[sighting.entry]
 
-    def _result(self, number: int) -> Result:
+    def _result(self, number: int, recorded: NDArray[np.int64]) -> Result:
         count, turns = len(self.trial.entries), self._placement.sent
         own = {turn: s for turn, s in self._placement.seen.items() if s.entry == number}
         errors = [
@@ -68,9 +61,17 @@ class Score:
             np.array(errors, np.int64),
             np.array([sighting.bits for sighting in own.values()], np.int64),
             np.array([sighting.intact for sighting in own.values()], bool),
+            np.array([sighting.effective_snr for sighting in own.values()], float),
         )
-        sent = len(turns[(number - turns.start) % count :: count])
-        return Result(self.trial.entries[number], sent, packets)
+        sent = turns[(number - turns.start) % count :: count]
+        places = np.array([sent.index(turn) for turn in own], np.int64)
+        return Result(
+            self.trial.entries[number],
+            len(sent),
+            packets,
+            ber_interval(packets, np.isin(recorded[recorded % count == number], list(own))),
+            loss_interval(packets, places, len(sent)),
+        )
 
 
 @contextlib.contextmanager
@@ -95,9 +96,9 @@ def scoring(
             sightings = recognise(trial, [own.signatures() for own in listeners], heard)
             length = round(recording.length / ratio)
             if placement := place(trial, sightings, length):
-                if placement.jumps:
+                if jumps := len(placement.gaps):
                     warn(
-                        f"the timing jumps {placement.jumps} time{'s' * (placement.jumps > 1)}, "
+                        f"the timing jumps {jumps} time{'s' * (jumps > 1)}, "
                         "as when a radio drops samples; packets lost there count as not seen"
                     )
                 recorded = max(recording.sample_rates, default=None)
