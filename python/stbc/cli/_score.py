@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .._support.files import check_apart, check_writable, replacing_all
 from ..recordings._sigmf_files import metadata_path
-from ..recordings.trials._plan import read_trial
+from ..recordings.trials._plan import Trial, read_trial
 from ..recordings.trials._plot import plot_score
 from ..recordings.trials._results import write_channels, write_csv
 from ..recordings.trials._scoring import Score, scoring
@@ -16,7 +16,10 @@ from ..simulation._plot import check_plottable
 from ._common import add_recording_options, print_table, recording_from
 from ._progress import progress_line
 
-_HEADINGS = ("code", "constellation", "sent", "seen", "whole", "SNR dB", "raw BER", "95% interval")
+_HEADINGS = (
+    *("code", "constellation", "sent", "seen", "whole", "SNR dB", "raw BER", "95% interval"),
+    "payload bits/sample",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +55,7 @@ def run(options: argparse.Namespace) -> None:
     with contextlib.ExitStack() as stack:
         with _progress() as progress:
             score = stack.enter_context(scoring(trial, recording, options.sent_rate, progress))
-        print_table([_HEADINGS, *map(_row, score.results)])
+        print_table([_HEADINGS, *(_row(trial, result) for result in score.results)])
         with replacing_all(paths, options.overwrite) as scratches:
             for (_, write), scratch in zip(writers, scratches, strict=True):
                 write(score, scratch)
@@ -64,7 +67,7 @@ def _progress() -> Iterator[Callable[[float], None]]:
         yield lambda fraction: show(f"{fraction:4.0%} of the recording", fraction == 1)
 
 
-def _row(result: Result) -> tuple[object, ...]:
+def _row(trial: Trial, result: Result) -> tuple[object, ...]:
     packets = result.packets
     low, high = result.ber_interval
     if not packets.bits.any():
@@ -74,4 +77,5 @@ def _row(result: Result) -> tuple[object, ...]:
     else:
         rates = (f"{packets.mean_snr_db:.1f}", f"< {high:.1e}", "upper bound")
     names = result.entry.settings.code.name, result.entry.constellation_name
-    return (*names, result.sent, len(packets), packets.intact.sum(), *rates)
+    payload_rate = f"{trial.payload_bits_per_sample(result.entry):.3f}" if len(packets) else ""
+    return (*names, result.sent, len(packets), packets.intact.sum(), *rates, payload_rate)

@@ -7,9 +7,7 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
-from ... import _native
 from ..._support.warn import warn
-from ...link import packet_format
 from ...link._python_ends import PduSink
 from .._playing import play
 from .._recording import Recording
@@ -41,9 +39,7 @@ class Listener:
     def __init__(self, trial: Trial, entry: int, num_rx: int, store: IO[bytes]) -> None:
         self._trial, self._entry, self._store = trial, entry, store
         settings = trial.entries[entry].settings
-        self._coder = _native.PayloadCoder(
-            packet_format(settings.code, settings.constellation, **settings.options())
-        )
+        self._coder = trial.entries[entry].coder()
         self.receiver = settings.receiver(num_rx)
         self.receiver._report_every_packet(trial.packet_bytes)
         self.sightings: list[Sighting] = []

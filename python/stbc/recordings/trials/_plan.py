@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._native import MAX_PACKET_BYTES
+from ..._native import MAX_PACKET_BYTES, PayloadCoder
 from ..._support.arguments import whole_number
 from ..._support.checked import AnyPath
 from ...codes._constellations import constellation_name
+from ...link import packet_format
 from .._sample_files import stated_rate
 from .._settings import Settings, stored_settings
 from .._sigmf_files import metadata_path, read_metadata
@@ -35,6 +36,16 @@ class Entry:
     def constellation_name(self) -> str:
         points = self.settings.constellation
         return constellation_name(points) or f"{len(points.points())} points"
+
+    @property
+    def bits_per_use(self) -> float:
+        """Of the channel, by the data symbols: the code's rate times the bits in a point."""
+        code, points = self.settings.code, self.settings.constellation.points()
+        return code.num_symbols * (len(points) - 1).bit_length() / code.block_length
+
+    def coder(self) -> PayloadCoder:
+        own = self.settings
+        return PayloadCoder(packet_format(own.code, own.constellation, **own.options()))
 
 
 @dataclass(frozen=True)
@@ -66,6 +77,10 @@ class Trial:
     def _starts(self) -> list[int]:
         """Of each burst within a round, and then of the next round."""
         return [0, *np.cumsum([entry.samples for entry in self.entries]).tolist()]
+
+    def payload_bits_per_sample(self, entry: Entry) -> float:
+        """Over its whole burst, with the preamble, training and padding."""
+        return 8 * self.packet_bytes / entry.samples
 
     def turn_of(self, entry: int, packet: int) -> int:
         return packet * len(self.entries) + entry

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.text import plot_text
+from ._plan import Trial
 from ._scoring import Score
 from ._statistics import Result
 
@@ -35,7 +36,7 @@ def plot_score(score: Score, path: Path, suffix: str) -> None:
         handles.append(_draw_rates(rates, result, style))
         _scatter(history, result.packets.samples * scale, result.packets.snr_db, style, 0.7)
     bound = rates.plot([], [], "v", color="gray", fillstyle="none")
-    labels = [*map(_label, score.results), "no errors: upper bound"]
+    labels = [*(_label(score.trial, result) for result in score.results), "no errors: upper bound"]
     rates.legend(handles + bound, labels, loc="lower left", fontsize="small")
     rates.set(yscale="log", xlabel="SNR of the packet (dB)", ylabel="raw bit error rate")
     # A lower limit may be almost 0, and must not stretch the axis.
@@ -75,9 +76,10 @@ def _draw_rates(axes: Any, result: Result, style: dict[str, str]) -> Any:
     return line
 
 
-def _label(result: Result) -> str:
+def _label(trial: Trial, result: Result) -> str:
     name, whole = plot_text(result.entry.settings.code.name), result.packets.intact.sum()
-    return f"{name}, {result.entry.constellation_name}: {whole} of {result.sent} whole"
+    rate = f"{trial.payload_bits_per_sample(result.entry):.3g} payload bits/sample"
+    return f"{name}, {result.entry.constellation_name} ({rate}): {whole} of {result.sent} whole"
 
 
 def _gains_db(score: Score) -> NDArray[np.float64] | None:

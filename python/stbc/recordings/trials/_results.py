@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._support.text import spreadsheet_text
+from ._plan import Trial
 from ._scoring import Score
 from ._statistics import Result
 
@@ -15,19 +16,20 @@ _VERSION = 1
 
 def write_csv(score: Score, path: Path) -> None:
     """A cell is empty where nothing was measured."""
-    rows = [_row(result) for result in score.results]
+    rows = [_row(score.trial, result) for result in score.results]
     with path.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.DictWriter(stream, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
 
 
-def _row(result: Result) -> dict[str, object]:
+def _row(trial: Trial, result: Result) -> dict[str, object]:
     packets, code = result.packets, result.entry.settings.code
     whole, errors = int(packets.intact.sum()), int(packets.bit_errors.sum())
     lost = result.sent - whole
     loss_low, loss_high = result.loss_interval
     ber_low, ber_high = result.ber_interval
+    payload_rate = trial.payload_bits_per_sample(result.entry)
     row = {
         "code": spreadsheet_text(code.name),
         "constellation": result.entry.constellation_name,
@@ -46,6 +48,8 @@ def _row(result: Result) -> dict[str, object]:
         "packet_loss_high": loss_high,
         "num_tx": code.num_tx,
         "format_version": _VERSION,
+        "payload_bits_per_sample": payload_rate,
+        "bits_per_sample": payload_rate * whole / result.sent if result.sent else math.nan,
     }
     return {key: "" if isinstance(v, float) and math.isnan(v) else v for key, v in row.items()}
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..._support.warn import warn
 from .._recording import RATE_AND_OFFSET_HINT, Recording
 from .._resampling import ratios_to_try
+from ._fairness import warn_of_unequal_entries, warn_of_unequal_reception
 from ._listening import Listener, listen
 from ._placing import Placement, place
 from ._plan import Trial
@@ -103,7 +104,10 @@ def scoring(
                     )
                 recorded = max(recording.sample_rates, default=None)
                 rate = sent_rate or (recorded / ratio if recorded else trial.sample_rate)
-                yield Score(trial, listeners, placement, length, rate)
+                score = Score(trial, listeners, placement, length, rate)
+                warn_of_unequal_entries(trial)
+                warn_of_unequal_reception(score.results, jumps)
+                yield score
                 return
             found = max(found, *(len(listener.sightings) for listener in listeners))
     raise ValueError(
