@@ -5,6 +5,7 @@ import argparse
 from ..codes._constellations import named_constellation
 from ..recordings._settings import Settings
 from ..recordings._sigmf_files import metadata_path
+from ..recordings.trials._fairness import warn_of_unequal_entries
 from ..recordings.trials._sending import write_trial
 from ._common import (
     CODE_HELP,
@@ -59,6 +60,7 @@ def run(options: argparse.Namespace) -> None:
         overwrite=options.overwrite,
         sample_format=options.format,
     )
+    warn_of_unequal_entries(trial)
     print(
         printable(f"wrote {metadata_path(options.output)}:"),
         f"{trial.turns} packets on {trial.num_tx} antenna{'s' * (trial.num_tx > 1)},",
