@@ -102,6 +102,37 @@ HWY_INLINE void load_records(const sample* records, size_t stride, size_t values
     }
 }
 
+//! Float i of each of `count` consecutive records goes to rows[i]. Lanes past `count` become zero.
+HWY_INLINE void load_real_records(const float* records, size_t width, size_t count,
+                                  vec* HWY_RESTRICT rows)
+{
+    if (count == lanes && width == 1) {
+        rows[0] = LoadU(d, records);
+        return;
+    }
+#if HWY_TARGET != HWY_SCALAR
+    if (count == lanes && width == 2)
+        return hn::LoadInterleaved2(d, records, rows[0], rows[1]);
+    if (count == lanes && width >= 4) {
+        for (size_t next = 0; next < width; next += 4) {
+            const size_t i = std::min(next, width - 4);
+            vec block[4];
+            for (size_t j = 0; j < 4; ++j)
+                block[j] = load_blocks(d, records + j * width + i, width);
+            transpose_blocks(block);
+            for (size_t j = 0; j < 4; ++j)
+                rows[i + j] = block[j];
+        }
+        return;
+    }
+#endif
+    for (size_t i = 0; i < width; ++i) {
+        rows[i] = all(0);
+        for (size_t lane = 0; lane < count; ++lane)
+            set_lane(rows[i], lane, records[lane * width + i]);
+    }
+}
+
 //! rows[i] becomes float i of each of `count` consecutive records.
 template <class Rows>
 HWY_INLINE void store_records(const Rows rows, size_t width, size_t count, float* records)

@@ -22,8 +22,11 @@ public:
         for (size_t v = 0; v < work.vectors; ++v) {
             const size_t start = first + v * lanes, used = std::min(lanes, count - v * lanes);
             vec gain = all(scaling.gain);
-            if (side.gains)
-                gain = gain * load_lanes(side.gains + start, 1, used);
+            if (side.gains) {
+                vec own;
+                load_real_records(side.gains + start, 1, used, &own);
+                gain = gain * own;
+            }
             gain = gain * work.energy[v];
             d_gains[v] = IfThenElseZero(gain > all(0), Min(gain, all(largest)));
             if (side.priors)
@@ -36,10 +39,12 @@ public:
         const vec clip = all(work.clip);
         for (size_t v = 0; v < work.vectors; ++v) {
             const size_t used = std::min(lanes, count - v * lanes), at = v * d_width;
+            const scaled_gaps scaled{d_gains[v], clip, d_gaps + at};
             if (work.priors)
-                add_priors(v);
-            const vec gain = work.priors ? all(1) : d_gains[v];
-            store_records(scaled_gaps{gain, clip, d_gaps + at}, d_width, used, llrs + at * lanes);
+                store_records(posteriors{scaled, d_priors + at, d_prior_gaps + at}, d_width, used,
+                              llrs + at * lanes);
+            else
+                store_records(scaled, d_width, used, llrs + at * lanes);
         }
     }
 
@@ -65,32 +70,28 @@ private:
         }
     };
 
-    static HWY_INLINE vec load_lanes(const float* values, size_t stride, size_t count)
-    {
-        if (stride == 1 && count == lanes)
-            return LoadU(d, values);
-        vec loaded = all(0);
-        for (size_t lane = 0; lane < count; ++lane)
-            set_lane(loaded, lane, values[lane * stride]);
-        return loaded;
-    }
+    //! The gaps include the priors, but for those that outweigh all else.
+    struct posteriors : scaled_gaps {
+        const vec *priors, *prior_gaps;
+
+        vec operator[](size_t i) const
+        {
+            const mask weighed = And(gain > all(0), Abs(prior_gaps[i]) < all(certain));
+            return clamp(IfThenElse(weighed, gain * gaps[i], priors[i]), Neg(clip), clip);
+        }
+    };
 
     void load_priors(size_t v, const float* priors, size_t count)
     {
-        for (size_t bit = 0; bit < d_width; ++bit) {
-            const vec given = load_lanes(priors + bit, d_width, count);
-            const vec prior = d_priors[v * d_width + bit] = IfThenElseZero(given == given, given);
-            d_prior_gaps[v * d_width + bit] = IfThenElseZero(
-                d_gains[v] > all(0), clamp(prior / d_gains[v], all(-certain), all(certain)));
-        }
-    }
-
-    //! Scales the gaps in place. They include the priors, but for those that outweigh all else.
-    void add_priors(size_t v)
-    {
-        for (size_t i = v * d_width; i < (v + 1) * d_width; ++i) {
-            const mask weighed = And(d_gains[v] > all(0), Abs(d_prior_gaps[i]) < all(certain));
-            d_gaps[i] = IfThenElse(weighed, d_gains[v] * d_gaps[i], d_priors[i]);
+        const size_t width = d_width;
+        const vec gain = d_gains[v];
+        vec *HWY_RESTRICT given = d_priors + v * width, *gaps = d_prior_gaps + v * width;
+        load_real_records(priors, width, count, given);
+        prefetch(uintptr_t(priors) + 4 * width * sizeof(vec), width * sizeof(vec));
+        for (size_t bit = 0; bit < width; ++bit) {
+            const vec prior = given[bit] = IfThenElseZero(given[bit] == given[bit], given[bit]);
+            gaps[bit] =
+                IfThenElseZero(gain > all(0), clamp(prior / gain, all(-certain), all(certain)));
         }
     }
 
