@@ -19,8 +19,10 @@ solver* make_sized(const detection_plan& plan, const group_family& family, Rest&
 }
 
 std::unique_ptr<solver> choose_solver(const detection_plan& plan, const group_family& family,
-                                      size_t vectors, work_meter& meter)
+                                      size_t vectors, work_meter& meter, bool with_priors)
 {
+    if (with_priors)
+        return std::make_unique<soft_sphere_solver>(plan, family, vectors, meter, true);
     const int levels = family.labelled == family.searched ? common_lattice(plan, family) : 0;
     solver* made = nullptr;
     if (plan.kind == output_kind::hard) {
@@ -52,32 +54,3 @@ std::unique_ptr<solver> choose_solver(const detection_plan& plan, const group_fa
     return std::unique_ptr<solver>(made ? made
                                         : new soft_sphere_solver(plan, family, vectors, meter));
 }
-
-//! A solver for each family of a plan.
-class family_solvers
-{
-public:
-    family_solvers(const detection_plan& plan, size_t vectors, work_meter& meter,
-                   bool with_priors = false)
-    {
-        for (const group_family& family : plan.families)
-            d_solvers.push_back(with_priors ? std::make_unique<soft_sphere_solver>(
-                                                  plan, family, vectors, meter, true)
-                                            : choose_solver(plan, family, vectors, meter));
-    }
-
-    void prepare(size_t slot, const vec* gram_entries)
-    {
-        for (const auto& each : d_solvers)
-            each->prepare(slot, gram_entries);
-    }
-
-    void solve(const batch& work)
-    {
-        for (const auto& each : d_solvers)
-            each->solve(work);
-    }
-
-private:
-    std::vector<std::unique_ptr<solver>> d_solvers;
-};

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/detection/gray_labels.h"
 #include "kernels/detection/plans.h"
 #include "kernels/detection/work_meter.h"
 #include "kernels/dispatch.h"

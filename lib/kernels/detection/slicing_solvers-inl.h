@@ -33,23 +33,6 @@ private:
     const float d_edge;
 };
 
-//! Where the bits of an axis's reflected Gray code stand in the index, most significant first, with
-//! a gain of -1 for one that is inverted. Empty if its labels are no such code.
-std::vector<term> gray_bits(const alphabet& axis)
-{
-    std::vector<term> found;
-    for (int weight = axis.size() / 2; weight > 0; weight /= 2)
-        for (const int position : axis.bits) {
-            int agreeing = 0;
-            for (int level = 0; level < axis.size(); ++level)
-                agreeing +=
-                    bool((level ^ level >> 1) & weight) == bool(axis.labels[level] >> position & 1);
-            if (agreeing % axis.size() == 0)
-                found.push_back({position, agreeing ? 1.0f : -1.0f});
-        }
-    return 1 << found.size() == axis.size() ? found : std::vector<term>{};
-}
-
 //! Exact max-log gaps in closed form, for M levels with Gray labels. The first bit is the sign of
 //! z. The rest are a Gray code of M / 2 levels in |z|, so each step folds the axis in half.
 template <int M>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What the ways of minimising a group's metric have in common.
 
-//! No plan has a larger group.
+//! No search has a larger group.
 constexpr int max_dimension = limits::joint_coordinates;
 
 //! The vectors in a batch of decisions: enough codewords to fill the search queue.
@@ -19,6 +19,7 @@ struct batch {
     size_t gap_stride = 0;
     const vec* gain = nullptr;   //!< one a vector: from gaps to LLRs
     float clip = infinity;       //!< of the LLRs
+    float scale = 1;             //!< of the LLRs, over true ones
     const vec* priors = nullptr; //!< laid out as the gaps: what a bit at 0 costs more than at 1
 };
 
@@ -73,8 +74,39 @@ private:
     vec_buffer d_prepared;
 };
 
+//! Each family of kernels that includes this file has its own.
+std::unique_ptr<solver> choose_solver(const detection_plan& plan, const group_family& family,
+                                      size_t vectors, work_meter& meter, bool with_priors);
+
+//! A solver for each family of a plan.
+class family_solvers
+{
+public:
+    family_solvers(const detection_plan& plan, size_t vectors, work_meter& meter,
+                   bool with_priors = false)
+    {
+        for (const group_family& family : plan.families)
+            d_solvers.push_back(choose_solver(plan, family, vectors, meter, with_priors));
+    }
+
+    void prepare(size_t slot, const vec* gram_entries)
+    {
+        for (const auto& each : d_solvers)
+            each->prepare(slot, gram_entries);
+    }
+
+    void solve(const batch& work)
+    {
+        for (const auto& each : d_solvers)
+            each->solve(work);
+    }
+
+private:
+    std::vector<std::unique_ptr<solver>> d_solvers;
+};
+
 //! The number of levels if every coordinate of the family has the same lattice, else zero.
-int common_lattice(const detection_plan& plan, const group_family& family)
+inline int common_lattice(const detection_plan& plan, const group_family& family)
 {
     const int size = plan.alphabets[family.searched[0]].size();
     for (const alphabet_id part : family.searched)
