@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Exact max-log gaps for a group of few bits, with any constellation and with priors.
+//
+// The labels of the first parts number the columns of a table, and those of the rest its rows. A
+// candidate's metric is v^T Q v, which the groups share, plus a cost of its column and one of its
+// row. So the least of each row and column takes four operations for each candidate.
+
+//! Some consecutive parts of a group, as one.
+struct table_side {
+    table_side(const group_part* first, const group_part* end)
+    {
+        for (const group_part* part = first; part < end; ++part)
+            bits += part->bits;
+        const int labels = 1 << bits;
+        for (const group_part* part = first; part < end; ++part)
+            for (int axis = 0; axis < part->width; ++axis, ++dimension)
+                for (int label = 0; label < 1 << bits; ++label) {
+                    const int own = label >> (part->first_bit - first->first_bit);
+                    values.push_back(part->values[axis][own % part->size()]);
+                }
+        first_row = first->first_row;
+        for (int i = 0; i < dimension; ++i)
+            for (int j = 0; j <= i; ++j)
+                for (int label = 0; label < labels; ++label)
+                    products.push_back((i == j ? 1 : 2) * values[i * labels + label] *
+                                       values[j * labels + label]);
+    }
+
+    int first_row, dimension = 0, bits = 0;
+    std::vector<float> values;   //!< (dimension, labels)
+    std::vector<float> products; //!< (triangle, labels): the factors of Q's entries in v^T Q v
+};
+
+//! How many parts make the columns: as many as have at most half of the bits.
+size_t column_parts(const std::vector<group_part>& parts)
+{
+    const int bits = parts.back().first_bit + parts.back().bits;
+    size_t count = 0;
+    while (count + 1 < parts.size() && 2 * parts[count + 1].first_bit <= bits)
+        ++count;
+    return count;
+}
+
+//! KnownRowBits is zero if they are found at run time.
+template <int ColumnBits, int KnownRowBits>
+class tabulating_solver final : public part_solver
+{
+public:
+    tabulating_solver(const detection_plan& plan, const group_family& family, size_t vectors)
+        : part_solver(plan, family, vectors),
+          d_columns(d_parts.data(), d_parts.data() + column_parts(d_parts)),
+          d_rows(d_parts.data() + column_parts(d_parts), d_parts.data() + d_parts.size()),
+          d_table(size_t(1) << d_bits)
+    {
+    }
+
+    void solve(const batch work) override
+    {
+        for (size_t v = 0; v < work.vectors; ++v) {
+            if (v == 0 || !work.held)
+                tabulate(prepared(work, v));
+            const vec* priors = work.priors ? work.priors + v * work.gap_stride : nullptr;
+            for (size_t group = 0; group < d_family.first_rows.size(); ++group)
+                solve_group(work.z + v * work.z_stride + d_family.first_rows[group], priors,
+                            gap_rows(group), work.gaps + v * work.gap_stride);
+        }
+    }
+
+private:
+    static constexpr int columns = 1 << ColumnBits;
+    static constexpr int most_rows =
+        1 << (KnownRowBits ? KnownRowBits : most_tabulated_bits - ColumnBits);
+
+    int row_bits() const { return KnownRowBits ? KnownRowBits : d_rows.bits; }
+
+    static HWY_INLINE void find_squares(const table_side& side, int labels, const vec* gram,
+                                        vec* HWY_RESTRICT squares)
+    {
+#pragma GCC unroll 16
+        for (int label = 0; label < labels; ++label)
+            squares[label] = all(0);
+        const float* factors = side.products.data();
+        for (int i = side.first_row; i < side.first_row + side.dimension; ++i)
+            for (int j = side.first_row; j <= i; ++j, factors += labels)
+#pragma GCC unroll 16
+                for (int label = 0; label < labels; ++label)
+                    squares[label] =
+                        MulAdd(all(factors[label]), gram[triangle(i, j)], squares[label]);
+    }
+
+    void tabulate(const vec* gram)
+    {
+        const int rows = 1 << row_bits();
+        vec of_column[columns], of_row[most_rows];
+        find_squares(d_columns, columns, gram, of_column);
+        find_squares(d_rows, rows, gram, of_row);
+        for (int r = 0; r < rows; ++r) {
+            vec entries[columns];
+#pragma GCC unroll 16
+            for (int c = 0; c < columns; ++c)
+                entries[c] = of_row[r] + of_column[c];
+            for (int j = 0; j < d_columns.dimension; ++j) {
+                vec slope = all(0);
+                for (int i = 0; i < d_rows.dimension; ++i)
+                    slope = MulAdd(all(d_rows.values[i * rows + r]),
+                                   gram[triangle(d_rows.first_row + i, j)], slope);
+                slope = slope + slope;
+#pragma GCC unroll 16
+                for (int c = 0; c < columns; ++c)
+                    entries[c] = MulAdd(all(d_columns.values[j * columns + c]), slope, entries[c]);
+            }
+#pragma GCC unroll 16
+            for (int c = 0; c < columns; ++c)
+                d_table[r * columns + c] = entries[c];
+        }
+    }
+
+    //! The priors' penalties, less 2 z^T v.
+    static HWY_INLINE void find_costs(const table_side& side, int bits, const vec* z,
+                                      const vec* priors, const int* rows, vec* HWY_RESTRICT costs)
+    {
+        const int labels = 1 << bits;
+        if (priors)
+            find_penalties(priors, rows, bits, costs);
+        else
+#pragma GCC unroll 16
+            for (int label = 0; label < labels; ++label)
+                costs[label] = all(0);
+        const float* values = side.values.data();
+        for (int i = 0; i < side.dimension; ++i, values += labels) {
+            const vec twice = z[side.first_row + i] + z[side.first_row + i];
+#pragma GCC unroll 16
+            for (int label = 0; label < labels; ++label)
+                costs[label] = NegMulAdd(all(values[label]), twice, costs[label]);
+        }
+    }
+
+    HWY_INLINE void solve_group(const vec* z, const vec* priors, const int* rows, vec* gaps) const
+    {
+        vec column_costs[columns], row_costs[most_rows], by_column[columns];
+        find_costs(d_columns, ColumnBits, z, priors, rows, column_costs);
+        find_costs(d_rows, row_bits(), z, priors, rows + ColumnBits, row_costs);
+#pragma GCC unroll 16
+        for (vec& least : by_column)
+            least = all(infinity);
+        const vec* table = d_table;
+        const int height = 1 << row_bits();
+#pragma GCC unroll 4
+        for (int r = 0; r < height; ++r, table += columns) {
+            vec least[2];
+#pragma GCC unroll 16
+            for (int c = 0; c < columns; ++c) {
+                const vec metric = table[c] + column_costs[c] + row_costs[r];
+                by_column[c] = Min(by_column[c], metric);
+                least[c % 2] = c < 2 ? metric : Min(least[c % 2], metric);
+            }
+            row_costs[r] = columns > 1 ? Min(least[0], least[1]) : least[0];
+        }
+        write_gaps(by_column, ColumnBits, rows, gaps);
+        write_gaps(row_costs, row_bits(), rows + ColumnBits, gaps);
+    }
+
+    //! From the least metric of each label, which it overwrites.
+    static HWY_INLINE void write_gaps(vec* HWY_RESTRICT least, int bits, const int* rows, vec* gaps)
+    {
+#pragma GCC unroll 4
+        for (int bit = bits - 1; bit >= 0; --bit) {
+            const int half = 1 << bit;
+            vec with_zero = least[0], with_one = least[half];
+#pragma GCC unroll 8
+            for (int label = 0; label < half; ++label) {
+                if (label) {
+                    with_zero = Min(with_zero, least[label]);
+                    with_one = Min(with_one, least[half + label]);
+                }
+                least[label] = Min(least[label], least[half + label]);
+            }
+            gaps[rows[bit]] = with_zero - with_one;
+        }
+    }
+
+    const table_side d_columns, d_rows;
+    vec_buffer d_table; //!< v^T Q v, (rows, columns)
+};
