@@ -35,6 +35,33 @@ std::vector<alphabet_id> cut_into_parts(const std::vector<coordinate>& group, bo
     return parts;
 }
 
+//! What a group needs beyond the limits, and the remedy. Empty if it is within them.
+std::string excess_of(const decision_group& group, output_kind kind, accuracy wanted)
+{
+    const int coordinates = int(group.coordinates.size());
+    const bool approximable =
+        kind == output_kind::soft && coordinates <= limits::approximate_coordinates;
+    std::ostringstream excess;
+    if (kind == output_kind::soft && wanted == accuracy::approximate) {
+        if (!approximable)
+            excess << coordinates << " real coordinates decided jointly; the limit is "
+                   << limits::approximate_coordinates
+                   << " for approximate LLRs, so use a code with smaller groups";
+        return excess.str();
+    }
+    if (group.bits > limits::joint_bits + 1e-9)
+        excess << group.bits << " bits decided jointly; the limit is " << limits::joint_bits
+               << " bits, so use a smaller constellation or a code with smaller groups";
+    // An axis with one level carries no bits, so the limit above does not bound these.
+    else if (coordinates > limits::joint_coordinates)
+        excess << coordinates << " real coordinates decided jointly; the limit is "
+               << limits::joint_coordinates
+               << ", so centre the constellation on zero or use a code with smaller groups";
+    else
+        return {};
+    return excess.str() + (approximable ? ", or approximate LLRs (exact=False)" : "");
+}
+
 } // namespace
 
 std::vector<decision_group> decision_groups(const code& code, const constellation_shape& shape,
@@ -60,21 +87,14 @@ std::vector<decision_group> decision_groups(const code& code, const constellatio
     return groups;
 }
 
-std::vector<decision_group> searchable_groups(const code& code, const constellation_shape& shape,
-                                              output_kind kind)
+std::vector<decision_group> decodable_groups(const code& code, const constellation_shape& shape,
+                                             output_kind kind, accuracy wanted)
 {
     const auto groups = decision_groups(code, shape, kind);
-    const int points = shape.alphabets[plane].size();
     for (const decision_group& group : groups) {
-        require(group.bits < limits::joint_bits + 1e-9, "code ", code.name(), " with ", points,
-                " points needs ", group.bits, " bits decided jointly; the limit is ",
-                limits::joint_bits,
-                " bits, so use a smaller constellation or a code with smaller groups");
-        // An axis with one level carries no bits, so the limit above does not bound these.
-        require(group.coordinates.size() <= size_t(limits::joint_coordinates), "code ", code.name(),
-                " with ", points, " points needs ", group.coordinates.size(),
-                " real coordinates decided jointly; the limit is ", limits::joint_coordinates,
-                ", so centre the constellation on zero or use a code with smaller groups");
+        const std::string excess = excess_of(group, kind, wanted);
+        require(excess.empty(), "code ", code.name(), " with ", shape.alphabets[plane].size(),
+                " points needs ", excess);
     }
     return groups;
 }
@@ -91,7 +111,22 @@ double joint_bits(const code& code, const std::vector<std::complex<float>>& poin
 void require_decodable(const code& code, const std::vector<std::complex<float>>& points,
                        output_kind kind)
 {
-    searchable_groups(code, constellation_shape(points), kind);
+    require_decodable(code, points, kind, accuracy::exact);
+}
+
+void require_decodable(const code& code, const std::vector<std::complex<float>>& points,
+                       output_kind kind, accuracy wanted)
+{
+    decodable_groups(code, constellation_shape(points), kind, wanted);
+}
+
+bool is_decodable(const code& code, const std::vector<std::complex<float>>& points,
+                  output_kind kind, accuracy wanted)
+{
+    const auto groups = decision_groups(code, constellation_shape(points), kind);
+    return std::all_of(groups.begin(), groups.end(), [&](const decision_group& group) {
+        return excess_of(group, kind, wanted).empty();
+    });
 }
 
 } // namespace gr::stbc

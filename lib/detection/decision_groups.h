@@ -22,7 +22,7 @@ std::vector<decision_group> decision_groups(const code& code, const constellatio
                                             output_kind kind);
 
 //! The same, but throws std::invalid_argument if one is past a limit.
-std::vector<decision_group> searchable_groups(const code& code, const constellation_shape& shape,
-                                              output_kind kind);
+std::vector<decision_group> decodable_groups(const code& code, const constellation_shape& shape,
+                                             output_kind kind, accuracy wanted);
 
 } // namespace gr::stbc

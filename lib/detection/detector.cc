@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/stbc/detector.h>
 
+#include "fast_soft_kernel.h"
 #include "planning.h"
 #include "support/require.h"
 
@@ -9,10 +10,19 @@ namespace gr::stbc
 
 detector::detector(const code& code, const std::vector<std::complex<float>>& points, int num_rx,
                    output_kind kind)
+    : detector(code, points, num_rx, kind, accuracy::exact)
 {
-    detection_plan plan = plan_detection(code, points, num_rx, kind);
+}
+
+detector::detector(const code& code, const std::vector<std::complex<float>>& points, int num_rx,
+                   output_kind kind, accuracy wanted)
+{
+    detection_plan plan = plan_detection(code, points, num_rx, kind, wanted);
+    const bool may_approximate = kind == output_kind::soft && wanted == accuracy::approximate;
     d_bits_per_symbol = plan.bits_per_symbol;
-    d_kernel = active_detection_kernels().make_detector(std::move(plan));
+    d_is_exact = !may_approximate || has_small_groups(plan);
+    d_kernel = may_approximate ? make_fast_soft_kernel(std::move(plan))
+                               : active_detection_kernels().make_detector(std::move(plan));
 }
 
 detector::detector(detector&&) noexcept = default;

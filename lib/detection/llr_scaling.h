@@ -27,7 +27,8 @@ inline llr_scaling checked_scaling(double noise_variance, double scale, double c
     require(is_positive(scale), "scale must be positive and finite, not ", scale);
     require(clip >= 0, "clip must be positive, or 0 for none, not ", clip);
     constexpr double most = std::numeric_limits<float>::max();
-    return {bounded_gain(scale / noise_variance), float(clip > 0 ? std::min(clip, most) : most)};
+    return {bounded_gain(scale / noise_variance), float(clip > 0 ? std::min(clip, most) : most),
+            bounded_gain(scale)};
 }
 
 //! The gain that checked_scaling() gives for each of `count` noise variances. Throws likewise.

@@ -62,12 +62,12 @@ metric_plan plan_metric(const code& code, const std::vector<decision_group>& gro
 }
 
 detection_plan plan_decisions(const code& code, const std::vector<std::complex<float>>& points,
-                              int num_rx, output_kind kind, bool shortcuts)
+                              int num_rx, output_kind kind, accuracy wanted, bool shortcuts)
 {
     const constellation_shape shape(points);
     detection_plan plan{};
     static_cast<metric_plan&>(plan) =
-        plan_metric(code, searchable_groups(code, shape, kind), num_rx, shortcuts);
+        plan_metric(code, decodable_groups(code, shape, kind, wanted), num_rx, shortcuts);
     plan.bits_per_symbol = kind == output_kind::soft ? bits_per_point(points.size()) : 0;
     plan.kind = kind;
     std::copy_n(shape.alphabets, alphabet_count, plan.alphabets);
@@ -85,15 +85,15 @@ detection_plan plan_decisions(const code& code, const std::vector<std::complex<f
 } // namespace
 
 detection_plan plan_detection(const code& code, const std::vector<std::complex<float>>& points,
-                              int num_rx, output_kind kind)
+                              int num_rx, output_kind kind, accuracy wanted)
 {
-    return plan_decisions(code, points, num_rx, kind, true);
+    return plan_decisions(code, points, num_rx, kind, wanted, true);
 }
 
 detection_plan plan_trials(const code& code, const std::vector<std::complex<float>>& points,
                            int num_rx)
 {
-    return plan_decisions(code, points, num_rx, output_kind::hard, false);
+    return plan_decisions(code, points, num_rx, output_kind::hard, accuracy::exact, false);
 }
 
 metric_plan plan_combining(const code& code, int num_rx)

@@ -10,7 +10,7 @@ namespace gr::stbc
 {
 
 detection_plan plan_detection(const code& code, const std::vector<std::complex<float>>& points,
-                              int num_rx, output_kind kind);
+                              int num_rx, output_kind kind, accuracy wanted);
 
 //! Takes no shortcut that would change Q's rounding, so that a seed's error counts never change.
 detection_plan plan_trials(const code& code, const std::vector<std::complex<float>>& points,

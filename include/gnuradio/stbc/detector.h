@@ -16,10 +16,16 @@ class detector_kernel;
 //! Decisions, or log-likelihood ratios (LLRs).
 enum class output_kind { hard, soft };
 
+//! Whether LLRs must be exact. Decisions always are.
+enum class accuracy { exact, approximate };
+
 //! An LLR is gain * (a difference of squared distances), limited to +-clip.
 struct llr_scaling {
     float gain = 1;                                 //!< positive; 1 / noise_variance for true LLRs
     float clip = std::numeric_limits<float>::max(); //!< positive; a low one shortens searches
+    //! Positive: the results over true LLRs, so the noise variance is scale / gain. Approximate
+    //! LLRs need to know that.
+    float scale = 1;
 };
 
 //! What else is known of each codeword. A null pointer means nothing.
@@ -39,6 +45,7 @@ struct side_information {
  * The model is Y = S H + N, with S block_length x num_tx and H num_tx x num_rx. The metric
  * |Y - S H|^2 is minimised for each of the code's groups on its own: by slicing, by enumeration or
  * by a sphere decoder. Arithmetic is in single precision; the manual gives the bound.
+ * LLRs may be approximate instead, which is faster for large groups and allows larger ones.
  *
  * It allocates only when constructed, and serves one thread at a time. Arrays are row-major, need
  * no alignment, and must not overlap. A count of zero does nothing. A codeword's result depends on
@@ -58,12 +65,25 @@ public:
      */
     detector(const code& code, const std::vector<std::complex<float>>& points, int num_rx,
              output_kind kind);
+
+    /*!
+     * \brief The same, with a choice of accuracy.
+     *
+     * Approximate LLRs come from expectation propagation and a short list of candidates, in a time
+     * that does not depend on the samples. limits::approximate_coordinates is their only limit on a
+     * group. Groups of up to 8 bits get exact LLRs, with or without priors, which is as fast.
+     */
+    detector(const code& code, const std::vector<std::complex<float>>& points, int num_rx,
+             output_kind kind, accuracy wanted);
     detector(detector&&) noexcept;
     detector& operator=(detector&&) noexcept;
     ~detector();
 
     //! The LLRs that llrs() writes for each symbol; zero for output_kind::hard.
     int bits_per_symbol() const { return d_bits_per_symbol; }
+
+    //! False if any result is approximate. If true, accuracy::exact would differ by rounding alone.
+    bool is_exact() const { return d_is_exact; }
 
     /*!
      * \brief Sets the channel for calls that give none, and does the work that it alone decides.
@@ -109,6 +129,7 @@ public:
 
 private:
     int d_bits_per_symbol;
+    bool d_is_exact;
     std::unique_ptr<detector_kernel> d_kernel;
 };
 
@@ -122,5 +143,16 @@ STBC_API double joint_bits(const code& code, const std::vector<std::complex<floa
 //! Throws the std::invalid_argument that a detector of these would, at far less cost.
 STBC_API void require_decodable(const code& code, const std::vector<std::complex<float>>& points,
                                 output_kind kind);
+
+//! The same, with a choice of accuracy.
+STBC_API void require_decodable(const code& code, const std::vector<std::complex<float>>& points,
+                                output_kind kind, accuracy wanted);
+
+/*!
+ * \brief Whether the code's groups are within the limits for these points. It costs little.
+ * \throws std::invalid_argument for points that a detector refuses with any code
+ */
+STBC_API bool is_decodable(const code& code, const std::vector<std::complex<float>>& points,
+                           output_kind kind, accuracy wanted);
 
 } // namespace gr::stbc

@@ -9,6 +9,7 @@ constexpr int receive_antennas = 64;
 constexpr int constellation_points = 256;
 constexpr int joint_bits = 24;                    //!< bits that the decoder must decide together
 constexpr int joint_coordinates = 2 * joint_bits; //!< I and Q parts that it must decide together
+constexpr int approximate_coordinates = 128;      //!< the same for approximate LLRs, of any bits
 constexpr int block_length = 256;
 constexpr int symbols = 256;            //!< complex symbols in a codeword
 constexpr int weight_entries = 1 << 20; //!< 2 * symbols * block_length * num_tx

@@ -18,6 +18,7 @@ public:
         work.gap_stride = d_width;
         work.gain = d_gains;
         work.clip = scaling.clip;
+        work.scale = scaling.scale;
         work.priors = side.priors ? &d_prior_gaps[0] : nullptr;
         for (size_t v = 0; v < work.vectors; ++v) {
             const size_t start = first + v * lanes, used = std::min(lanes, count - v * lanes);
