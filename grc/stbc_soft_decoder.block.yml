@@ -36,6 +36,12 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if clip else 'part' }
+-   id: exact
+    label: LLRs
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Exact, Approximate]
 -   id: vector
     label: Antenna Ports
     dtype: bool
@@ -76,7 +82,7 @@ outputs:
 asserts:
 - ${ isinstance(code, stbc.Code) }
 - ${ 1 <= num_rx <= 64 }
-- ${ stbc.joint_bits(code, constellation, soft=True) <= stbc._native.MAX_JOINT_BITS }
+- ${ not exact or stbc.joint_bits(code, constellation, soft=True) <= stbc._native.MAX_JOINT_BITS }
 - ${ noise_variance > 0 }
 - ${ scale > 0 }
 - ${ clip >= 0 }
@@ -85,12 +91,14 @@ templates:
     imports: from gnuradio import stbc
     make: |-
         ${implementation.module}.soft_decoder(${code}, ${constellation}, ${num_rx}, '${csi}',
-            ${noise_variance}, scale=${scale}, clip=${clip}, vector=${vector})
+            ${noise_variance}, scale=${scale}, clip=${clip}, vector=${vector}, exact=${exact})
     callbacks:
     - set_noise_variance(${noise_variance})
 
 documentation: |-
-    Exact max-log LLRs: positive means 1, most significant bit first, as gr-fec expects.
+    Max-log LLRs: positive means 1, most significant bit first, as gr-fec expects.
+
+    LLRs: Exact ones are slow for large groups, and are refused past 24 bits decided jointly. Approximate ones are much faster there and have no such limit, but need the true Noise Variance. Groups of up to 8 bits get exact LLRs either way.
 
     Noise Variance is that of one complex sample, 10**(-snr_db/10); a `noise_variance` tag on rx0 replaces it. LLRs are multiplied by Scale and limited to +-Clip (0 for no limit).
 

@@ -19,12 +19,13 @@ class soft_decoder_impl final : public soft_decoder, public decoding_block
 public:
     soft_decoder_impl(const code& code, const digital::constellation_sptr& constellation,
                       int num_rx, const std::string& csi, double noise_variance, double scale,
-                      double clip, bool vector)
+                      double clip, bool vector, bool exact)
         : gr::block("stbc_soft_decoder", input_ports(code, num_rx, csi, vector),
                     io_signature::make(1, 1, sizeof(float))),
           decoding_block(code, num_rx, csi, vector),
-          d_detector(code, points_of(constellation), num_rx, output_kind::soft), d_scale(scale),
-          d_clip(clip)
+          d_detector(code, points_of(constellation), num_rx, output_kind::soft,
+                     exact ? accuracy::exact : accuracy::approximate),
+          d_scale(scale), d_clip(clip)
     {
         set_noise_variance(noise_variance);
         set_items_per_symbol(d_detector.bits_per_symbol());
@@ -62,10 +63,11 @@ private:
 
 soft_decoder::sptr soft_decoder::make(code::sptr code, digital::constellation_sptr constellation,
                                       int num_rx, const std::string& csi, double noise_variance,
-                                      double scale, double clip, bool vector)
+                                      double scale, double clip, bool vector, bool exact)
 {
     return gnuradio::make_block_sptr<soft_decoder_impl>(given("code", code), constellation, num_rx,
-                                                        csi, noise_variance, scale, clip, vector);
+                                                        csi, noise_variance, scale, clip, vector,
+                                                        exact);
 }
 
 } // namespace gr::stbc

@@ -89,8 +89,9 @@ def soft_decode(
     scale: float = 1.0,
     clip: float | None = None,
     priors: ArrayLike | None = None,
+    exact: bool = True,
 ) -> NDArray[np.float32]:
-    """Exact max-log log-likelihood ratios (LLRs). Positive means 1.
+    """Max-log log-likelihood ratios (LLRs). Positive means 1.
 
     Each is the least `|Y - SH|^2 / noise_variance` with the bit at 0, less the least with it at 1.
     A codeword whose channel or samples are unusable comes out as zeros, with a `RuntimeWarning`.
@@ -106,13 +107,16 @@ def soft_decode(
         priors: What is known of the bits beforehand, as LLRs with the result's shape and sign;
             infinite for a known bit. The result includes them, before `scale` and `clip`, so
             subtract them to get extrinsic LLRs. An erased codeword gives its priors.
+        exact: False allows approximate LLRs, which are much faster for large groups and have no
+            limit on `joint_bits`. They need the true noise variance. Groups of up to 8 bits still
+            get exact LLRs, and get them faster if there are priors.
 
     Returns:
         Shape `(n, num_symbols * bits_per_symbol)`, each symbol's most significant bit first.
 
     Raises:
-        ValueError: If a shape is wrong, a number is not positive, or `joint_bits` is over the
-            limit.
+        ValueError: If a shape is wrong, a number is not positive, or a group is too large: over
+            24 `joint_bits` if exact, and otherwise over 128 real coordinates.
 
     Example:
         >>> from gnuradio import stbc
@@ -121,12 +125,12 @@ def soft_decode(
         [[2.0], [8.0]]
     """
     link = _link(code, constellation, y, h)
-    if not (isinstance(scale, float) and clip is None):
-        scale, clip = _real_numbers(scale, clip)
+    if not (isinstance(scale, float) and clip is None and isinstance(exact, bool)):
+        scale, clip, exact = _options(scale, clip, exact)
     common, each = _noise_variances(noise_variance)
     known = None if priors is None else _scaled_priors(priors, scale)
     llrs, bad_channels, bad_samples, mapped = _native.soft_decode(
-        *link, common, scale, clip or 0.0, each, known
+        *link, common, scale, clip or 0.0, each, known, exact
     )
     if mapped:
         without_map(constellation)  # for its warning
@@ -174,7 +178,7 @@ def combine(
 def joint_bits(code: Code, constellation: Constellation, soft: bool = False) -> float:
     """The most bits that a decoder must decide together. Its work can double with each one.
 
-    Decoders refuse more than 24.
+    Decoders refuse more than 24, except for LLRs with `exact=False`.
 
     Args:
         code: The space-time code.
@@ -210,8 +214,8 @@ def _link(
 
 
 @checked
-def _real_numbers(scale: float, clip: float | None) -> tuple[float, float | None]:
-    return scale, clip
+def _options(scale: float, clip: float | None, exact: bool) -> tuple[float, float | None, bool]:
+    return scale, clip, exact
 
 
 def _noise_variances(given: Any) -> tuple[float, NDArray[Any] | None]:
@@ -229,10 +233,10 @@ def _noise_variances(given: Any) -> tuple[float, NDArray[Any] | None]:
 
 def _scaled_priors(given: ArrayLike, scale: float) -> NDArray[np.float32]:
     priors = numeric_array("priors", given)
-    if priors.dtype.kind == "c" or np.isnan(priors).any():
+    if priors.dtype.kind == "c" or np.isnan(priors.max(initial=0)):  # one NaN makes the max NaN
         raise ValueError("priors must be real LLRs, with no NaN; 0 says that nothing is known")
     with np.errstate(over="ignore", invalid="ignore"):  # an infinite prior is a known bit
-        return np.asarray(priors * np.float64(scale), np.float32)
+        return np.asarray(priors if scale == 1 else priors * np.float64(scale), np.float32)
 
 
 def _warn_of_erasures(bad_channels: int, bad_samples: int) -> None:

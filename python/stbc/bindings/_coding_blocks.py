@@ -79,7 +79,7 @@ class decoder(_native.decoder):  # type: ignore[misc]
 
 
 class soft_decoder(_native.soft_decoder):  # type: ignore[misc]
-    """Exact max-log log-likelihood ratios (LLRs): samples in, a float for each bit out.
+    """Max-log log-likelihood ratios (LLRs): samples in, a float for each bit out.
 
     Positive means 1, and a symbol's most significant bit comes first. Erased codewords have LLR 0.
 
@@ -94,6 +94,8 @@ class soft_decoder(_native.soft_decoder):  # type: ignore[misc]
         scale: Multiplies each LLR.
         clip: Limits each LLR, after scaling, to plus or minus this. None or 0 for no limit.
         vector: One port, whose items hold a sample of each antenna, in place of one for each.
+        exact: False allows approximate LLRs, which are much faster for large groups and have no
+            limit on `joint_bits`. They need the true noise variance.
 
     Example:
         >>> from gnuradio import blocks, gr, stbc
@@ -118,8 +120,11 @@ class soft_decoder(_native.soft_decoder):  # type: ignore[misc]
         scale: float = 1.0,
         clip: float | None = None,
         vector: bool = False,
+        exact: bool = True,
     ) -> None:
-        super().__init__(code, constellation, num_rx, csi, noise_variance, scale, clip or 0, vector)
+        super().__init__(
+            code, constellation, num_rx, csi, noise_variance, scale, clip or 0, vector, exact
+        )
 
     @checked
     def set_csi(self, h: ArrayLike) -> None:

@@ -129,6 +129,8 @@ py::tuple decode(const code::sptr& code, const digital::constellation_sptr& cons
         constellation->apply_pre_diff_code());
 }
 
+accuracy accuracy_of(bool exact) { return exact ? accuracy::exact : accuracy::approximate; }
+
 //! The gain of each codeword's LLRs.
 std::vector<float> checked_gains(const dense_array<double>& variances, py::ssize_t count,
                                  double scale)
@@ -144,11 +146,12 @@ std::vector<float> checked_gains(const dense_array<double>& variances, py::ssize
 py::tuple soft_decode(const code::sptr& code, const digital::constellation_sptr& constellation,
                       const py::array& y, const py::array& h, double noise_variance, double scale,
                       double clip, const std::optional<dense_array<double>>& variances,
-                      const std::optional<dense_array<float>>& priors)
+                      const std::optional<dense_array<float>>& priors, bool exact)
 {
     const int num_rx = checked_shapes(code, y, h);
     llr_scaling scaling = checked_scaling(noise_variance, scale, clip);
-    auto chosen = planned<detector>(code, points_of(constellation), num_rx, output_kind::soft);
+    auto chosen = planned<detector>(code, points_of(constellation), num_rx, output_kind::soft,
+                                    accuracy_of(exact));
     const int width = code->num_symbols() * chosen->bits_per_symbol();
     side_information side;
     std::vector<float> gains;
@@ -205,10 +208,12 @@ const binder arrays([](py::module_& module) {
     module.def("joint_weights", &joint_weights);
     module.def("joint_bits", [](const code& code, const std::vector<gr_complex>& points,
                                 bool soft) { return joint_bits(code, points, kind_of(soft)); });
-    module.def("require_decodable",
-               [](const code& code, const std::vector<gr_complex>& points, bool soft) {
-                   require_decodable(code, points, kind_of(soft));
-               });
+    module.def(
+        "require_decodable",
+        [](const code& code, const std::vector<gr_complex>& points, bool soft, bool exact) {
+            require_decodable(code, points, kind_of(soft), accuracy_of(exact));
+        },
+        "code"_a, "points"_a, "soft"_a, "exact"_a = true);
     module.def("instruction_set", &instruction_set);
     module.def("use_instruction_set", &use_instruction_set);
     module.def("instruction_sets", &instruction_sets);

@@ -66,7 +66,7 @@ const binder coding_blocks([](py::module_& module) {
     bind_decoding_block<soft_decoder>(module, "soft_decoder")
         .def(py::init(&soft_decoder::make), "code"_a, "constellation"_a, "num_rx"_a = 1,
              "csi"_a = "tag", "noise_variance"_a = 1.0, "scale"_a = 1.0, "clip"_a = 0.0,
-             "vector"_a = false)
+             "vector"_a = false, "exact"_a = true)
         .def("set_noise_variance", &soft_decoder::set_noise_variance)
         .def("noise_variance", &soft_decoder::noise_variance);
     bind_decoding_block<combiner>(module, "combiner")

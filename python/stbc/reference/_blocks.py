@@ -89,12 +89,13 @@ class _DecodingBlock(_CodewordBlock):
         csi: str,
         vector: bool,
         soft: bool,
+        exact: bool = True,
     ) -> None:
         num_rx = whole_number("num_rx (receive antennas)", num_rx, 1, MAX_RX)
         if csi not in ("tag", "stream"):
             raise ValueError(f'csi must be "tag" or "stream", not {csi!r}')
         self._code, self._shape = code, (code.num_tx, num_rx)
-        self._detector = Detector(code, constellation, soft)
+        self._detector = Detector(code, constellation, soft, exact)
         self._items_per_symbol = self._detector.bits_per_symbol if soft else 1
         self._csi_streams = csi == "stream"
         self._held: NDArray[np.complex64] | None = None
@@ -234,7 +235,7 @@ class decoder(_DecodingBlock):
 
 
 class soft_decoder(_DecodingBlock):
-    """Exact max-log LLRs by enumeration, so slow for large groups. See stbc.soft_decoder."""
+    """Max-log LLRs by enumeration, or approximate ones. See stbc.soft_decoder."""
 
     @checked
     def __init__(
@@ -248,8 +249,9 @@ class soft_decoder(_DecodingBlock):
         scale: float = 1.0,
         clip: float | None = None,
         vector: bool = False,
+        exact: bool = True,
     ) -> None:
-        super().__init__(code, constellation, num_rx, csi, vector, soft=True)
+        super().__init__(code, constellation, num_rx, csi, vector, soft=True, exact=exact)
         self.set_noise_variance(noise_variance)
         self._scale = positive_number("scale", scale)
         if clip is not None and not clip >= 0:
@@ -266,7 +268,7 @@ class soft_decoder(_DecodingBlock):
         return self._variance
 
     def _decode(self, y: NDArray[Any], h: NDArray[Any], variances: NDArray[Any]) -> NDArray[Any]:
-        llrs = self._scale * self._detector.gaps(y, h) / variances[:, None]
+        llrs = self._scale * self._detector.gaps(y, h, variances) / variances[:, None]
         return np.asarray(np.clip(llrs, -self._clip, self._clip))
 
 
