@@ -73,7 +73,6 @@ outputs:
 
 asserts:
 - ${ isinstance(code, stbc.Code) }
-- ${ stbc.joint_bits(code, constellation, soft=True) <= stbc._native.MAX_JOINT_BITS }
 - ${ fft_size in (64, 128, 256, 512, 1024, 2048) }
 - ${ 4 <= cp_len <= fft_size / 2 }
 - ${ 0 < amplitude <= 1 }

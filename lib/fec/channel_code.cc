@@ -26,6 +26,19 @@ size_t fewest_coded_bits(fec_scheme scheme, size_t bits)
     return scheme == fec_scheme::none ? bits : convolutional_code::coded_size(bits);
 }
 
+// Shannon's limit is the rate itself. A short word can get through below it by luck, and a long one
+// of these codes needs more. Of some 400 packets that further attempts saved, with 1 to 4095 bytes
+// and up to 256-QAM, none began within 8% of the convolutional code's line. Without a code, the
+// line lies well below the point at which a word has seven errors, and so one chance in a thousand.
+double least_information(fec_scheme scheme, size_t bits, size_t size)
+{
+    constexpr double shortest = 40;
+    const double octaves = std::log2(double(bits) / shortest);
+    const double over_rate =
+        scheme == fec_scheme::none ? std::min(0.3 + 0.1 * octaves, 0.85) : 0.7 + 0.057 * octaves;
+    return over_rate * double(bits) / double(size);
+}
+
 std::unique_ptr<channel_code> make_channel_code(fec_scheme scheme)
 {
     if (scheme == fec_scheme::none)

@@ -53,6 +53,11 @@ public:
 };
 
 size_t fewest_coded_bits(fec_scheme scheme, size_t bits);
+
+//! The mutual information of a coded bit and its LLR, under which a word of `size` bits is beyond
+//! help from a better channel estimate.
+double least_information(fec_scheme scheme, size_t bits, size_t size);
+
 std::unique_ptr<channel_code> make_channel_code(fec_scheme scheme);
 
 //! Repeats the first `period` bytes of `word` until it has `size`.

@@ -23,23 +23,11 @@ double decibels(double power) { return 10 * std::log10(power); }
         }(),                                                                                       \
         value)
 
-//! (carriers, num_tx, num_rx), in the units of the samples, as the FFT window sees it.
 pmt::pmt_t channel_of(const link::carrier_grid& grid, const link::packet_state& packet)
 {
     size_t size = grid.carriers * grid.layout.num_tx * grid.num_rx;
     const pmt::pmt_t channel = pmt::make_c32vector(size, 0);
-    gr_complex* gains = pmt::c32vector_writable_elements(channel, size);
-    float scales[limits::receive_antennas];
-    for (int r = 0; r < grid.num_rx; ++r)
-        scales[r] = packet.heard[r] ? 1 / (packet.antennas[r].whitening * float(grid.columns)) : 0;
-    for (size_t carrier = 0; carrier < grid.carriers; ++carrier) {
-        const size_t column = link::carrier_grid::column_of(carrier);
-        const gr_complex turn = link::phasor(-packet.centre_delay * grid.frequencies[column]);
-        const gr_complex* from = &packet.channel.gains[column];
-        for (int t = 0; t < grid.layout.num_tx; ++t)
-            for (int r = 0; r < grid.num_rx; ++r, from += grid.columns)
-                *gains++ = *from * turn * scales[r];
-    }
+    packet.write_channel(grid, pmt::c32vector_writable_elements(channel, size));
     return channel;
 }
 

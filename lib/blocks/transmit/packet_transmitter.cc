@@ -33,7 +33,8 @@ public:
           d_symbols(d_layout.data.size() * d_layout.num_symbols)
     {
         // What the receiver would refuse is not worth sending.
-        require_decodable(*format.space_time_code, format.points, output_kind::soft);
+        require_decodable(*format.space_time_code, format.points, output_kind::soft,
+                          accuracy::approximate);
     }
 
     bool send(const pmt::pmt_t& pdu) override { return d_queue.accept(pdu); }

@@ -24,6 +24,9 @@ struct carrier_grid {
     //! Values in one OFDM symbol's rows.
     size_t symbol_size() const { return num_rx * columns; }
 
+    //! Whether a codeword has more symbols than all antennas have samples of it.
+    bool is_underdetermined() const { return layout.num_symbols > layout.block_length * num_rx; }
+
     //! Where a band keeps its carrier number `place`.
     static constexpr size_t column_in_band(size_t place)
     {

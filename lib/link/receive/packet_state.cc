@@ -2,6 +2,7 @@
 #include "packet_state.h"
 
 #include "arithmetic.h"
+#include "carrier_grid.h"
 
 #include <algorithm>
 
@@ -19,6 +20,21 @@ void channel_estimate::measure_signal(const framing& layout)
     mean_signal.resize(size / columns);
     for (size_t r = 0; r < mean_signal.size(); ++r)
         mean_signal[r] = sum_of(&signal[r * columns], columns) / float(layout.frequencies.size());
+}
+
+void packet_state::write_channel(const carrier_grid& grid, sample* gains) const
+{
+    float scales[limits::receive_antennas];
+    for (int r = 0; r < grid.num_rx; ++r)
+        scales[r] = heard[r] ? 1 / (antennas[r].whitening * float(grid.columns)) : 0;
+    for (size_t carrier = 0; carrier < grid.carriers; ++carrier) {
+        const size_t column = carrier_grid::column_of(carrier);
+        const sample turn = phasor(-centre_delay * grid.frequencies[column]);
+        const sample* from = &channel.gains[column];
+        for (int t = 0; t < grid.layout.num_tx; ++t)
+            for (int r = 0; r < grid.num_rx; ++r, from += grid.columns)
+                *gains++ = *from * turn * scales[r];
+    }
 }
 
 double packet_state::mean_snr() const

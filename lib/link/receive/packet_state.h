@@ -45,6 +45,7 @@ struct channel_estimate {
     void measure_signal(const framing& layout);
 };
 
+struct carrier_grid;
 struct mode_basis;
 
 //! What is known of a packet once its head has been read.
@@ -71,6 +72,9 @@ struct packet_state {
     channel_estimate channel;       //!< in the middle of the training
 
     link::header header;
+
+    //! Writes (carriers, num_tx, num_rx), in the units of the samples, as the FFT window sees it.
+    void write_channel(const carrier_grid& grid, sample* gains) const;
 
     //! Over the antennas that are in step.
     double mean_snr() const;

@@ -18,7 +18,7 @@ const std::vector<uint8_t>& payload_coder::encode(const payload_mode& mode, cons
 
 const uint8_t* payload_coder::decode(const payload_mode& mode, const float* llrs, size_t bytes)
 {
-    d_decoded = d_coder.decode(mode.fec, llrs, mode.slots(bytes), 8 * (bytes + crc_bytes));
+    d_decoded = d_coder.decode(mode.fec, llrs, mode.slots(bytes), message_bits(bytes));
     d_decoded_mode = &mode;
     d_decoded_bytes = bytes;
     const bool sound = crc32(d_decoded, bytes) == read_big_endian(d_decoded + bytes, crc_bytes);
@@ -27,7 +27,7 @@ const uint8_t* payload_coder::decode(const payload_mode& mode, const float* llrs
 
 const std::vector<uint8_t>& payload_coder::recoded()
 {
-    return d_coder.encode(d_decoded_mode->fec, d_decoded, 8 * (d_decoded_bytes + crc_bytes),
+    return d_coder.encode(d_decoded_mode->fec, d_decoded, message_bits(d_decoded_bytes),
                           d_decoded_mode->slots(d_decoded_bytes));
 }
 

@@ -20,7 +20,7 @@ payload_mode::payload_mode(const framing& layout, const packet_format& format)
 
 size_t payload_mode::blocks(size_t bytes) const
 {
-    return (fewest_coded_bits(fec, 8 * (bytes + crc_bytes)) + bits_per_block - 1) / bits_per_block;
+    return (fewest_coded_bits(fec, message_bits(bytes)) + bits_per_block - 1) / bits_per_block;
 }
 
 } // namespace gr::stbc::link

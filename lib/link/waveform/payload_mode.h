@@ -9,6 +9,9 @@ namespace gr::stbc::link
 
 constexpr size_t crc_bytes = 4;
 
+//! What the channel code is given.
+constexpr size_t message_bits(size_t bytes) { return 8 * (bytes + crc_bytes); }
+
 //! How a payload becomes points: its channel code and its constellation.
 struct payload_mode {
     //! Throws std::invalid_argument for points that cannot carry bits.

@@ -1,72 +1,91 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "payload_decoder.h"
 
-#include "link/receive/arithmetic.h"
 #include "link/receive/interference/iq_imbalance.h"
 
 namespace gr::stbc::link
 {
-namespace
-{
-constexpr int most_refinements = 4;
-//! Refining goes on while each pass leaves less than this share of the last one's disagreement.
-constexpr float progress = 0.97f;
 
-//! The share of the LLRs' weight that is against the decoded bits.
-float disagreement(const std::vector<float>& llrs, const std::vector<uint8_t>& slots)
-{
-    const float all = sum_over(llrs.size(), [&](size_t i) { return std::abs(llrs[i]); });
-    const float net =
-        sum_over(llrs.size(), [&](size_t i) { return llrs[i] * float(2 * slots[i] - 1); });
-    return (all - net) / (2 * all);
-}
-} // namespace
-
-payload_decoder::payload_decoder(const receiver_setup& setup, std::function<bool()> interrupted)
-    : d_grid(setup.grid), d_layout(setup.layout), d_interrupted(std::move(interrupted)),
+payload_decoder::payload_decoder(const receiver_setup& setup, std::function<bool()> is_stopping)
+    : d_grid(setup.grid), d_layout(setup.layout), d_is_stopping(std::move(is_stopping)),
       d_tones(d_layout), d_samples(d_layout, d_grid.num_rx), d_reader(d_grid, d_samples),
-      d_training(d_reader), d_detector(setup, d_reader, d_interrupted)
+      d_training(d_reader), d_attempts(setup, d_reader, [this] { return is_interrupted(); }),
+      d_detector(d_attempts.detector())
 {
 }
 
-packet_result payload_decoder::decode(const packet_job& job, decoding_request request)
+bool payload_decoder::is_interrupted()
+{
+    d_gave_way |= d_may_give_way && d_request->is_behind && d_request->is_behind();
+    return d_gave_way || d_is_stopping();
+}
+
+packet_result payload_decoder::decode(const packet_job& job, const decoding_request& request)
 {
     d_job = &job;
+    d_request = &request;
     d_signal = job.signal;
     d_best = job.packet;
-    d_detector.prepare(job, request.symbols);
+    d_promising.reset();
+    d_may_give_way = d_gave_way = false;
+    d_attempts.prepare(job, request.symbols);
     packet_result result;
-    if (make_attempts())
-        result.payload.assign(d_payload, d_payload + job.bytes);
+    if (job.is_whole() && (first_attempt() || further_attempts()))
+        result.payload.assign(d_attempts.payload(), d_attempts.payload() + job.bytes);
+    result.attempts = d_attempts.count();
+    result.gave_way = result.payload.empty() && d_gave_way && d_promising;
+    result.symbols = d_detector.symbols();
+
+    d_detector.use_accuracy(accuracy::approximate);
     if (request.raw_llrs) {
+        d_may_give_way = d_gave_way = false;
         choose_corrections();
         d_detector.cross_validate(d_best);
         result.raw_llrs = d_detector.llrs();
-    } else if (request.symbols && result.payload.empty()) {
+    } else if (request.symbols && result.payload.empty() && result.attempts != 1 && !d_gave_way) {
+        // The last attempt may have been the worst.
         choose_corrections();
         d_detector.track(d_best, design_doppler);
+        result.symbols = d_detector.symbols();
     }
-    result.symbols = d_detector.symbols();
+    result.was_interrupted = d_is_stopping() && (result.payload.empty() || request.raw_llrs);
     result.packet = std::move(d_best);
     d_signal.samples = {};
     return result;
 }
 
-bool payload_decoder::make_attempts()
+bool payload_decoder::first_attempt()
 {
-    if (!d_job->is_whole())
-        return false;
     load(d_best);
-    if (try_static_channel(d_best))
-        return true;
+    // Approximate LLRs cannot separate more symbols than there are samples.
+    if (d_grid.is_underdetermined() && d_detector.has_slow_exact_llrs()) {
+        d_may_give_way = true;
+        d_detector.use_accuracy(accuracy::exact);
+        if (d_attempts.first(d_best))
+            return true;
+        if (!d_gave_way)
+            return false;
+        d_may_give_way = d_gave_way = false;
+    }
+    d_detector.use_accuracy(accuracy::approximate);
+    return d_attempts.first(d_best);
+}
+
+bool payload_decoder::further_attempts()
+{
+    if (d_attempts.is_promising(d_best))
+        d_promising = d_best.corrected;
+    d_may_give_way = true;
+    if (is_interrupted())
+        return false;
     // Fading and bursts can pass for these faults, so failing with their cure is not the end.
     if (corrections wanted = d_best.corrected; find_radio_faults(wanted)) {
         if (try_corrections(wanted))
             return true;
         load(d_best);
-        try_static_channel(d_best);
+        d_attempts.first(d_best);
     }
-    if (try_tracking(d_best))
+    if (try_estimates(d_best))
         return true;
     const bool removed_interference = d_samples.removed_interference();
     if (find_tones() && try_corrections(d_best.corrected))
@@ -74,106 +93,54 @@ bool payload_decoder::make_attempts()
     // What passed for interference may have been the signal's own peak, or an antenna's training.
     corrections wanted = d_best.corrected;
     wanted.keeps_interference = removed_interference;
-    return (removed_interference || d_best.corrected.keeps_interference) && try_corrections(wanted);
+    if ((removed_interference || d_best.corrected.keeps_interference) && try_corrections(wanted))
+        return true;
+    return try_exact_llrs();
 }
 
-// By the noise that they leave, and not by the order of the attempts. Leaves those samples loaded.
-void payload_decoder::choose_corrections()
+// After a first attempt with these samples.
+bool payload_decoder::try_estimates(const packet_state& packet)
 {
-    const auto capacity = [&](const packet_state& packet) {
-        d_detector.track(packet, design_doppler);
-        return d_detector.capacity(packet);
-    };
-    std::optional<double> most;
-    const auto consider = [&](const corrections& wanted) {
-        if (!most)
-            most = capacity(d_best);
-        d_trial = d_best;
-        d_trial.corrected = wanted;
-        load(d_trial);
-        if (const double bits = d_training.estimate(d_trial) ? capacity(d_trial) : 0;
-            bits > *most) {
-            most = bits;
-            d_best = d_trial;
-        }
-        load(d_best);
-    };
-    load(d_best);
-    if (d_samples.removed_interference() || d_best.corrected.keeps_interference)
-        for (const bool keeps : {false, true}) {
-            corrections wanted = d_best.corrected;
-            wanted.keeps_interference = keeps;
-            consider(wanted);
-        }
-    if (corrections wanted = d_best.corrected; find_radio_faults(wanted))
-        consider(wanted);
+    if (is_interrupted() || !d_attempts.is_promising(packet))
+        return false;
+    if (!d_promising)
+        d_promising = packet.corrected;
+    return d_attempts.decision_directed(packet) || d_attempts.other_dopplers(packet);
+}
+
+bool payload_decoder::try_corrections(const corrections& wanted)
+{
+    if (is_interrupted() || !retrain(wanted) ||
+        !(d_attempts.first(d_trial) || try_estimates(d_trial)))
+        return false;
+    d_best = d_trial;
+    return true;
+}
+
+bool payload_decoder::try_exact_llrs()
+{
+    if (!d_promising || !d_detector.has_slow_exact_llrs() || d_grid.is_underdetermined())
+        return false;
+    d_detector.use_accuracy(accuracy::exact);
+    if (is_interrupted() || !retrain(*d_promising) ||
+        !(d_attempts.first(d_trial) || d_attempts.decision_directed(d_trial)))
+        return false;
+    d_best = d_trial;
+    return true;
+}
+
+// Makes d_trial, and leaves its samples loaded.
+bool payload_decoder::retrain(const corrections& wanted)
+{
+    d_trial = d_best;
+    d_trial.corrected = wanted;
+    load(d_trial);
+    return d_training.estimate(d_trial);
 }
 
 void payload_decoder::load(const packet_state& packet)
 {
     d_samples.load(d_signal, packet.arrival, d_job->end, packet.corrected);
-}
-
-bool payload_decoder::check()
-{
-    d_payload = d_interrupted()
-                    ? nullptr
-                    : d_coder.decode(*d_job->mode, d_detector.llrs().data(), d_job->bytes);
-    return d_payload;
-}
-
-bool payload_decoder::try_static_channel(const packet_state& packet)
-{
-    d_is_static = d_detector.detect_static(packet);
-    return d_is_static && check();
-}
-
-bool payload_decoder::try_tracking(const packet_state& packet)
-{
-    if (d_is_static && try_decision_directed(packet, calm_doppler))
-        return true;
-    // A filter that is faster than the air lets in noise, on which uncertain decisions lose lock.
-    // Those of a dense constellation are more uncertain, so it begins with the slower.
-    const bool dense = d_job->mode->bits_per_symbol > 2;
-    for (const double doppler : {dense ? slow_doppler : design_doppler,
-                                 dense ? design_doppler : slow_doppler, fast_doppler}) {
-        if (doppler == fast_doppler && !has_margin(packet))
-            break;
-        d_detector.track(packet, doppler);
-        if (check() || try_decision_directed(packet, doppler))
-            return true;
-    }
-    return false;
-}
-
-// Most of a failed packet's decoded bits are right, so they train the channel far better than soft
-// decisions do.
-bool payload_decoder::try_decision_directed(const packet_state& packet, double doppler)
-{
-    float last = 1;
-    for (int pass = 0; pass < most_refinements && !d_interrupted(); ++pass) {
-        const std::vector<uint8_t>& slots = d_coder.recoded();
-        const float against = disagreement(d_detector.llrs(), slots);
-        // Without FEC the bits are the LLRs' own signs, and there is nothing to go by.
-        if (d_job->mode->fec != fec_scheme::none ? !(against < progress * last) : pass > 1)
-            return false;
-        last = against;
-        doppler = d_detector.redetect(packet, slots.data(), doppler);
-        if (check())
-            return true;
-    }
-    return false;
-}
-
-// Faster tracking lets in more noise, so it can help only a packet that is well above Shannon's
-// limit.
-bool payload_decoder::has_margin(const packet_state& packet) const
-{
-    constexpr double margin = 4;
-    const double snr = sum_of(packet.channel.mean_signal.data(), d_grid.num_rx);
-    const double bits = double(d_layout.num_symbols * d_job->mode->bits_per_symbol) /
-                        d_layout.block_length / (d_job->mode->fec != fec_scheme::none ? 2 : 1);
-    return snr > margin * (std::exp2(bits) - 1);
 }
 
 bool payload_decoder::find_radio_faults(corrections& wanted)
@@ -204,15 +171,32 @@ bool payload_decoder::find_tones()
     return found;
 }
 
-bool payload_decoder::try_corrections(const corrections& wanted)
+// By the noise that they leave, and not by the order of the attempts. Leaves those samples loaded.
+void payload_decoder::choose_corrections()
 {
-    d_trial = d_best;
-    d_trial.corrected = wanted;
-    load(d_trial);
-    if (!d_training.estimate(d_trial) || !(try_static_channel(d_trial) || try_tracking(d_trial)))
-        return false;
-    d_best = d_trial;
-    return true;
+    const auto capacity = [&](const packet_state& packet) {
+        d_detector.track(packet, design_doppler);
+        return d_detector.capacity(packet);
+    };
+    std::optional<double> most;
+    const auto consider = [&](const corrections& wanted) {
+        if (!most)
+            most = capacity(d_best);
+        if (const double bits = retrain(wanted) ? capacity(d_trial) : 0; bits > *most) {
+            most = bits;
+            d_best = d_trial;
+        }
+        load(d_best);
+    };
+    load(d_best);
+    if (d_samples.removed_interference() || d_best.corrected.keeps_interference)
+        for (const bool keeps : {false, true}) {
+            corrections wanted = d_best.corrected;
+            wanted.keeps_interference = keeps;
+            consider(wanted);
+        }
+    if (corrections wanted = d_best.corrected; find_radio_faults(wanted))
+        consider(wanted);
 }
 
 } // namespace gr::stbc::link

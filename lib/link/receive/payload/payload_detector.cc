@@ -56,7 +56,8 @@ void payload_detector::detect(size_t first_block, size_t blocks)
 {
     const size_t count = blocks * d_layout.data.size(),
                  first_bit = first_block * d_mode->bits_per_block;
-    d_demapper->demap(d_packer.samples(), d_packer.channels(), count, &d_llrs[first_bit]);
+    d_demapper->demap(d_packer.samples(), d_packer.channels(), count, d_accuracy,
+                      &d_llrs[first_bit]);
     if (d_estimates.empty())
         return;
     if (!d_combiner)
@@ -162,8 +163,11 @@ void payload_detector::cross_validate(const packet_state& packet)
         d_tracker.hold_out(fold);
         track_data();
         double doppler = next_doppler(d_tracker.smooth());
-        for (int pass = 0; pass < smoothing_passes; ++pass)
+        for (int pass = 1; pass <= smoothing_passes; ++pass) {
+            d_accuracy = pass < smoothing_passes ? accuracy::approximate : accuracy::exact;
             doppler = smooth_without(fold, packet, doppler);
+        }
+        d_accuracy = accuracy::approximate;
         size_t bit = 0;
         for (size_t block = 0; block < d_blocks; ++block)
             d_grid.each_data_column([&](size_t column) {

@@ -30,6 +30,10 @@ public:
     //! The mode and the length of the packet from now on, and whether to estimate its symbols too.
     void prepare(const packet_job& job, bool equalises);
 
+    //! Of the LLRs from now on.
+    void use_accuracy(accuracy wanted) { d_accuracy = wanted; }
+    bool has_slow_exact_llrs() const { return d_demapper->has_slow_exact_llrs(); }
+
     //! With the training's channel. It gives up, with false, if the pilots show that it moves.
     bool detect_static(const packet_state& packet);
 
@@ -77,6 +81,7 @@ private:
     std::map<const payload_mode*, soft_demapper> d_demappers;
     soft_demapper* d_demapper = nullptr;
     const payload_mode* d_mode = nullptr;
+    accuracy d_accuracy = accuracy::approximate;
     std::optional<linear_combiner> d_combiner;
     bool d_tracked = false;
     size_t d_blocks = 0;

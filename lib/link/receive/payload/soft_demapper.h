@@ -5,6 +5,8 @@
 
 #include "link/receive/estimation/symbol_model.h"
 
+#include <optional>
+
 namespace gr::stbc::link
 {
 
@@ -12,16 +14,26 @@ namespace gr::stbc::link
 class soft_demapper
 {
 public:
+    //! `code` must outlast it.
     soft_demapper(const code& code, const payload_mode& mode, int num_rx,
                   const std::function<bool()>& interrupted);
 
-    //! The noise has a variance of 1.
-    void demap(const sample* samples, const sample* channels, size_t count, float* llrs);
+    //! Whether exact LLRs can be had, and are other than the approximate ones.
+    bool has_slow_exact_llrs() const { return d_has_slow_exact_llrs; }
+
+    //! The noise has a variance of 1. Exact LLRs are given if there are any.
+    void demap(const sample* samples, const sample* channels, size_t count, accuracy wanted,
+               float* llrs);
 
     const symbol_model model;
 
 private:
-    detector d_detector;
+    const code& d_code;
+    const int d_num_rx;
+    const std::function<bool()> d_interrupted;
+    detector d_approximate;
+    const bool d_has_slow_exact_llrs;
+    std::optional<detector> d_exact;
 };
 
 } // namespace gr::stbc::link
