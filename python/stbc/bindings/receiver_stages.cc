@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binder.h"
+
+#include "link/receive/payload/payload_decoder.h"
+#include "link/receive/search/packet_search.h"
+#include "support/require.h"
+
+namespace gr::stbc
+{
+namespace
+{
+
+//! Each stage of the receiver alone, on an array of samples, so that it can be held against the
+//! truth. It is not public.
+class receiver_stages
+{
+public:
+    //! `samples` is (num_rx, count).
+    receiver_stages(const packet_format& format, dense_array<link::sample> samples)
+        : d_array(std::move(samples)), d_setup(format, int(d_array.shape(0))),
+          d_history(d_setup.grid.num_rx, silence), d_samples(d_setup.layout, d_setup.grid.num_rx),
+          d_reader(d_setup.grid, d_samples)
+    {
+        d_history.append(streams(0).data(), length(), -int64_t(silence));
+        d_signal = {d_history.latest(), std::vector<std::vector<link::tone>>(d_setup.grid.num_rx)};
+    }
+
+    //! A dict for each job, when the samples come so many at a time.
+    py::list search(size_t piece) const
+    {
+        using event = link::packet_search::event;
+        link::packet_search search(d_setup);
+        py::list jobs;
+        for (size_t first = 0; first < length(); first += piece) {
+            search.append(streams(first).data(), std::min(piece, length() - first));
+            for (event next; (next = search.next()) != event::starved;)
+                if (next == event::job) {
+                    const link::packet_job job = search.take_job();
+                    jobs.append(
+                        py::dict("start"_a = job.packet.start, "arrival"_a = job.packet.arrival,
+                                 "end"_a = job.end, "frequency"_a = job.packet.frequency,
+                                 "bytes"_a = job.bytes, "images"_a = job.packet.corrected.images));
+                }
+        }
+        return jobs;
+    }
+
+    //! The frequencies of the first antenna's tones, after a look at the frame before `end`.
+    std::vector<double> find_tones(int64_t end)
+    {
+        link::tone_monitor(d_setup.layout).examine(d_signal, checked(end));
+        std::vector<double> frequencies;
+        for (const link::tone& tone : d_signal.tones[0])
+            frequencies.push_back(tone.frequency);
+        return frequencies;
+    }
+
+    //! The first antenna's samples of a packet, without the tones found so far, or clicks.
+    py::array_t<link::sample> clean(int64_t start, int64_t end)
+    {
+        load(start, end);
+        return py::array_t<link::sample>(end - start, d_samples.at(0, start));
+    }
+
+    //! From a packet's true timing and carrier offset: its channel as (carriers, num_tx, num_rx),
+    //! and each antenna's noise.
+    py::tuple estimate(int64_t start, double frequency)
+    {
+        const link::packet_state packet = train(start, frequency);
+        const link::carrier_grid& grid = d_setup.grid;
+        const size_t num_tx = d_setup.layout.num_tx, num_rx = grid.num_rx;
+        py::array_t<link::sample> channel({grid.carriers, num_tx, num_rx});
+        packet.write_channel(grid, channel.mutable_data());
+        std::vector<double> noise;
+        for (const link::antenna_state& antenna : packet.antennas)
+            noise.push_back(antenna.noise);
+        return py::make_tuple(channel, noise);
+    }
+
+    //! From a packet's true timing and length: its payload, the attempts that it took, and whether
+    //! any were dropped.
+    py::tuple decode(int64_t start, int bytes, bool is_behind)
+    {
+        const link::framing& layout = d_setup.layout;
+        const size_t blocks =
+            d_setup.mode.blocks(in_range("bytes", bytes, 1, limits::packet_bytes));
+        const int64_t end = checked(start + layout.head_length() +
+                                    blocks * layout.block_length * layout.symbol_length());
+        link::decoding_request request;
+        request.is_behind = [is_behind] { return is_behind; };
+        const link::packet_result result =
+            link::payload_decoder(d_setup, [] { return false; })
+                .decode({train(start, 0), &d_setup.mode, size_t(bytes), blocks, end, d_signal},
+                        request);
+        return py::make_tuple(py::bytes(std::string(result.payload.begin(), result.payload.end())),
+                              result.attempts, result.gave_way);
+    }
+
+private:
+    static constexpr size_t silence = 1 << 16;
+
+    size_t length() const { return d_array.shape(1); }
+
+    int64_t checked(int64_t position) const
+    {
+        require(position >= 0 && size_t(position) <= length(), "there is no sample ", position);
+        return position;
+    }
+
+    std::vector<const link::sample*> streams(size_t first) const
+    {
+        std::vector<const link::sample*> rows;
+        for (int r = 0; r < d_setup.grid.num_rx; ++r)
+            rows.push_back(d_array.data(r, first));
+        return rows;
+    }
+
+    link::corrections load(int64_t start, int64_t end)
+    {
+        link::corrections none;
+        none.images.resize(d_setup.grid.num_rx);
+        d_samples.load(d_signal, checked(start), checked(end), none);
+        return none;
+    }
+
+    link::packet_state train(int64_t start, double frequency)
+    {
+        link::packet_state packet;
+        packet.corrected = load(start, start + d_setup.layout.head_length());
+        packet.start = start;
+        packet.frequency = frequency;
+        require(link::training_estimator(d_reader).estimate(packet), "there is no training");
+        return packet;
+    }
+
+    const dense_array<link::sample> d_array;
+    const link::receiver_setup d_setup;
+    link::sample_history d_history;
+    link::raw_signal d_signal;
+    link::packet_samples d_samples;
+    link::symbol_reader d_reader;
+};
+
+const binder stages_alone([](py::module_& module) {
+    py::class_<receiver_stages>(module, "ReceiverStages")
+        .def(py::init<const packet_format&, dense_array<link::sample>>(), "format"_a, "samples"_a)
+        .def("search", &receiver_stages::search, "piece"_a)
+        .def("find_tones", &receiver_stages::find_tones, "end"_a)
+        .def("clean", &receiver_stages::clean, "start"_a, "end"_a)
+        .def("estimate", &receiver_stages::estimate, "start"_a, "frequency"_a)
+        .def("decode", &receiver_stages::decode, "start"_a, "bytes"_a, "is_behind"_a = false);
+});
+
+} // namespace
+} // namespace gr::stbc
