@@ -36,11 +36,11 @@ def transmitted(packets, code=CODE, points=QPSK, **options):
 class Reception:
     """Runs a graph that ends in the receiver."""
 
-    def __init__(self, graph, receiver, chunk=None):
-        self.payloads, self.metadata = [], []
+    def __init__(self, graph, receiver, payloads=None):
+        self.payloads, self.metadata = [] if payloads is None else payloads, []
         sink = PduSink(self._take)
         graph.msg_connect(receiver, "pdus", sink, "pdus")
-        graph.run(*[chunk] * (chunk is not None))
+        graph.run()
         sink.drain()
         assert sink.error is None
         self.counters = receiver.packets_seen(), receiver.packets_failed()
@@ -59,14 +59,23 @@ class Reception:
         )
 
 
+def cutter(chunk):
+    """A block that passes on at most so many samples at a time. graph.run(chunk) sets no limit."""
+    block = blocks.copy(8)
+    if chunk:
+        block.set_max_noutput_items(chunk)
+        block.set_max_output_buffer(max(512, 2 * chunk))
+    return block
+
+
 def received(samples, code=CODE, points=QPSK, chunk=None, before=None, **options):
     """`before` makes a block to put in front of each antenna."""
     samples = np.asarray(samples, np.complex64).reshape(len(samples), -1)
     graph, source = gr.top_block(), ArraySource(iter([samples]), samples.shape[1])
     receiver = stbc.packet_rx(code, points, samples.shape[1], **options)
     for port in range(samples.shape[1]):
-        graph.connect((source, port), before() if before else blocks.copy(8), (receiver, port))
-    return Reception(graph, receiver, chunk)
+        graph.connect((source, port), before() if before else cutter(chunk), (receiver, port))
+    return Reception(graph, receiver)
 
 
 def faded(samples, num_rx=1, delays=(0,), seed=0):

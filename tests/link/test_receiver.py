@@ -9,6 +9,7 @@ from link.air import (
     QPSK,
     SINGLE,
     Reception,
+    cutter,
     faded,
     loaded,
     noisy,
@@ -34,6 +35,8 @@ from support import connect_all, gaussian, logged, random_code
         (stbc.ciod_code(8, 2), digital.constellation_qpsk(), {"fft_size": 256}),
         (stbc.cuw_code(8, 2, total_power=8), stbc.qam(64), {"fec": False}),
         (stbc.cuw_code(16, 4), QPSK, {}),
+        (stbc.cuw_code(16, 8), stbc.qam(16), {}),
+        (stbc.cuw_code(16, 8), stbc.qam(256), {}),
         (stbc.cuw_code(64, 1), QPSK, {}),
         (random_code(0, 2, 3, 3), QPSK, {}),
     ],
@@ -54,8 +57,8 @@ def test_ten_thousand_packets_back_to_back_all_arrive(chunk, stock):
     graph, receiver = gr.top_block(), stbc.packet_rx(CODE, QPSK)
     channel = stbc.fading_channel(4, 1, np.inf, 1 << 40, csi="none")
     connect_all(graph, loaded(packets, padding=64), channel, 4)
-    graph.connect(channel, *[channels.channel_model()] * stock, receiver)
-    reception = Reception(graph, receiver, chunk)
+    graph.connect(channel, *[channels.channel_model()] * stock, cutter(chunk), receiver)
+    reception = Reception(graph, receiver)
     assert reception.payloads == packets
     assert reception.counters == (10_000, 0)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, stbc
 
-from link.air import CODE, QPSK, Reception, faded, noisy, payloads, transmitted
+from link.air import CODE, QPSK, Reception, cutter, faded, noisy, payloads, transmitted
 from support import connect_all
 
 
@@ -66,10 +66,12 @@ def test_the_stages_decode_through_a_tone_and_count_what_was_cut_short(chunk):
     decoder = stbc.soft_decoder(CODE, QPSK, 2, "stream")
     deframer = stbc.link.packet_deframer(settings)
     for port in range(2):
-        graph.connect(blocks.vector_source_c(samples[:, port].tolist()), (demodulator, port))
+        graph.connect(
+            blocks.vector_source_c(samples[:, port].tolist()), cutter(chunk), (demodulator, port)
+        )
     connect_all(graph, demodulator, decoder, 3)
     graph.connect(decoder, deframer)
     deframer.packets_seen, deframer._warnings = demodulator.packets_seen, list
-    reception = Reception(graph, deframer, chunk)
+    reception = Reception(graph, deframer)
     assert reception.payloads == [packets[0], *packets[2:]]
     assert (*reception.counters, demodulator.headers_failed()) == (4, 1, 0)
