@@ -37,6 +37,17 @@ parameters:
     options: ['False', 'True']
     option_labels: [One for each, One vector]
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '0'
+    hide: part
+-   id: real_time
+    label: Real Time
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 
 inputs:
 -   label: rx
@@ -58,26 +69,31 @@ outputs:
 
 asserts:
 - ${ isinstance(code, stbc.Code) }
-- ${ stbc.joint_bits(code, constellation, soft=True) <= stbc._native.MAX_JOINT_BITS }
 - ${ fft_size in (64, 128, 256, 512, 1024, 2048) }
 - ${ 4 <= cp_len <= fft_size / 2 }
 - ${ 1 <= num_rx <= 64 }
+- ${ 0 <= threads <= 64 }
 
 templates:
     imports: from gnuradio import stbc
     make: |-
         stbc.packet_rx(${code}, ${constellation}, ${num_rx},
-            fft_size=${fft_size}, cp_len=${cp_len}, fec=${fec}, vector=${vector})
+            fft_size=${fft_size}, cp_len=${cp_len}, fec=${fec}, vector=${vector},
+            threads=${threads}, real_time=${real_time})
 
 documentation: |-
     Samples of each antenna in; a PDU out for each packet whose CRC holds. The settings must be the transmitter's.
 
     It finds timing, gain, DC, channel, and a carrier offset of up to 12% of the sample rate by itself. It follows a moving channel, cancels tones, blanks clicks and corrects IQ imbalance. It warns of swapped I and Q, of clipping, and of a receive channel that has slipped.
 
+    Threads decode packets in parallel; 0 means one a core, up to four. The output does not depend on the number.
+
+    Set Real Time for a live radio. When decoding is behind the input, a packet that fails its first attempt then gets no other, so that the radio does not overflow.
+
     symbols: each packet's equalised symbols, failed packets too, for a QT GUI Constellation Sink of type Complex Message.
     response: the gain in dB of each carrier, one link after another, for a QT GUI Time Sink of type Float Message.
     Neither costs anything unless it is connected.
 
-    Metadata: length, snr_db, antenna_snr_db, carrier_offset (cycles a sample), sample_offset, channel (carriers x transmit x receive antennas), and rx_time if the source gives rx_time and rx_rate tags. A Function Probe can read packets_seen, packets_failed, snr_db and carrier_offset.
+    Metadata: length, snr_db, antenna_snr_db, carrier_offset (cycles a sample), sample_offset, channel (carriers x transmit x receive antennas), and rx_time if the source gives rx_time and rx_rate tags. A Function Probe can read packets_seen, packets_failed, packets_abandoned, snr_db and carrier_offset.
 
 file_format: 1

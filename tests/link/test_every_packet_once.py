@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, stbc
-from gnuradio.stbc.link._python_ends import ArraySource, PduSink
+from gnuradio.stbc._support.python_ends import ArraySource, PduSink
 
 from link.air import CODE, QPSK, SINGLE, Reception, faded, noisy, payloads, received, transmitted
 from support import connect_all, gaussian

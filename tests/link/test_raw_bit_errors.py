@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import gr, stbc
 from gnuradio.stbc import _native
-from gnuradio.stbc.link._python_ends import ArraySource, PduSink
+from gnuradio.stbc._support.python_ends import ArraySource, PduSink
 from scipy.optimize import brentq
 from scipy.special import erfc
 

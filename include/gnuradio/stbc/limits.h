@@ -16,5 +16,6 @@ constexpr int weight_entries = 1 << 20; //!< 2 * symbols * block_length * num_tx
 constexpr int channel_taps = 1024;
 constexpr int channel_gains = 16384; //!< num_tx * num_rx * (taps with power)
 constexpr int packet_bytes = 4095;
+constexpr int receiver_threads = 64;
 constexpr int pilot_length = 16384;
 } // namespace gr::stbc::limits

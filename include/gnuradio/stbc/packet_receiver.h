@@ -31,9 +31,19 @@ public:
      */
     static sptr make(const packet_format& format, int num_rx = 1, bool vector = false);
 
-    //! Preambles that training followed.
+    /*!
+     * \brief The same, with a choice of how it decodes.
+     * \param threads   that decode packets in parallel, up to 64; 0 means one a core, up to four.
+     *                  The PDUs, their order and their metadata do not depend on it.
+     * \param real_time when it is behind its input, a packet gets only one attempt
+     */
+    static sptr make(const packet_format& format, int num_rx, bool vector, int threads,
+                     bool real_time);
+
+    //! Transmissions whose preamble and training were found. Once the flowgraph has stopped, those
+    //! that did not fail are those that were delivered.
     virtual uint64_t packets_seen() const = 0;
-    //! Of those, the ones with a bad header or CRC, or cut short by the next.
+    //! Of those, the ones with a bad header or CRC, or that were cut short.
     virtual uint64_t packets_failed() const = 0;
     //! Of the last packet seen, over the whole band, at the mean antenna. Zero before the first.
     virtual double snr_db() const = 0;
@@ -52,6 +62,9 @@ public:
 
     //! Each warning that has been given, once.
     virtual std::vector<std::string> warnings() const = 0;
+
+    //! Of the packets that failed, those whose further attempts were dropped to keep up.
+    virtual uint64_t packets_abandoned() const = 0;
 };
 
 } // namespace gr::stbc

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/stbc/packet_receiver.h>
 
-#include "blocks/dicts.h"
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
 #include "blocks/stopping.h"
-#include "link/receive/duplicate_filter.h"
-#include "link/receive/payload/payload_decoder.h"
-#include "packet_input.h"
-#include "packet_metadata.h"
+#include "packet_workers.h"
 #include "support/require.h"
 
 #include <utility>
@@ -19,30 +18,32 @@ namespace
 class packet_receiver_impl final : public packet_receiver
 {
 public:
-    packet_receiver_impl(const packet_format& format, antenna_layout ports)
+    packet_receiver_impl(const packet_format& format, antenna_layout ports, int threads,
+                         bool real_time)
         : gr::block("stbc_packet_receiver", ports.signature(), io_signature::make(0, 0, 0)),
           d_setup(format, ports.antennas()), d_input(*this, d_logger, d_setup, ports),
-          d_decoder(d_setup, is_being_stopped)
+          d_output(*this, d_setup, d_input), d_workers(d_setup, d_output, threads, real_time)
     {
-        for (const pmt::pmt_t& port : {d_pdus, d_symbols, d_response, d_llrs})
-            message_port_register_out(port);
     }
 
     bool start() override
     {
         d_input.restart();
-        d_duplicates.emplace(d_setup.layout.fft_size);
+        d_output.restart();
+        d_kept = 0;
         return true;
     }
 
     bool stop() override
     {
+        d_workers.stop();
         d_input.stop();
         return true;
     }
 
     uint64_t packets_seen() const override { return d_input.seen; }
     uint64_t packets_failed() const override { return d_input.failed; }
+    uint64_t packets_abandoned() const override { return d_output.gave_way; }
     double snr_db() const override { return d_input.snr_db; }
     double carrier_offset() const override { return d_input.carrier_offset; }
     std::vector<std::string> warnings() const override { return d_input.warnings.given(); }
@@ -54,84 +55,52 @@ public:
         d_reports_llrs = true;
     }
 
+    // The scheduler ends a block as soon as its input is used up, and its readers with it. So while
+    // workers may hold packets, the last item that was read stays in the buffer. Only an input that
+    // has ended brings a call with nothing more, and that call waits for the workers.
     void forecast(int, gr_vector_int& required) override
     {
-        std::fill(required.begin(), required.end(), 1);
+        for (size_t port = 0; port < required.size(); ++port)
+            required[port] = has_ended(port) ? 1 : 1 + int(d_kept);
     }
 
     int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star&) override
     {
         const size_t supply = fewest(available);
-        d_input.read_tags(0, supply);
-        size_t read = 0;
+        if (supply == d_kept) {
+            d_workers.finish();
+            consume_each(int(std::exchange(d_kept, 0)));
+            return 0;
+        }
+        d_input.read_tags(d_kept, supply);
+        size_t read = d_kept;
         while (!is_being_stopped()) {
-            if (const auto job = d_input.next_job())
-                decode(*job);
+            if (auto job = d_input.next_job())
+                d_workers.submit(d_output.make_task(std::move(*job), d_reports_llrs));
             else if (read < supply)
                 read += d_input.append(in, read, supply);
             else
                 break;
         }
-        // Together, so that a backlog wakes each reader once.
-        for (const auto& [port, message] : std::exchange(d_outbox, {}))
-            message_port_pub(port, message);
-        consume_each(int(read));
+        d_kept = d_workers.end_call() && read > 0;
+        consume_each(int(read - d_kept));
         return 0;
     }
 
 private:
-    void decode(const timed_job& job)
+    bool has_ended(size_t port)
     {
-        const link::packet_result result =
-            d_decoder.decode(job, {is_connected(d_symbols), d_reports_llrs});
-        const bool sound = job.packet.header.status == link::header::sound,
-                   intact = sound && !result.payload.empty(),
-                   draws_response = is_connected(d_response);
-        if (!intact && is_being_stopped()) {
-            d_input.seen -= sound;
-            return;
-        }
-        d_input.failed += sound && !intact;
-        const link::antenna_set reached = result.packet.reached();
-        if (intact && d_setup.grid.num_rx > 1 &&
-            d_duplicates->is_duplicate(
-                {link::duplicate_filter::hash_of(result.payload.data(), job.bytes),
-                 result.packet.arrival, job.end, reached, result.packet.slipped.any()})) {
-            --d_input.seen;
-            return d_input.warnings.out_of_step(reached);
-        }
-        if (!intact && result.symbols.empty() && !draws_response && !d_reports_llrs)
-            return;
-
-        const pmt::pmt_t metadata = describe(d_setup.grid, result.packet, job.bytes, job.time);
-        if (intact)
-            send(d_pdus, metadata, pmt::init_u8vector(job.bytes, result.payload));
-        if (d_reports_llrs)
-            send(d_llrs,
-                 with_entry(with_entry(metadata, "header_ok", pmt::from_bool(sound)), "intact",
-                            pmt::from_bool(intact)),
-                 pmt::init_f32vector(result.raw_llrs.size(), result.raw_llrs.data()));
-        if (!result.symbols.empty())
-            send(d_symbols, metadata, pmt::init_c32vector(result.symbols.size(), result.symbols));
-        if (draws_response)
-            send(d_response, metadata, frequency_response(metadata, d_setup.grid.carriers));
+        const buffer_reader_sptr input = detail()->input(port);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        return input->done();
     }
 
-    void send(const pmt::pmt_t& port, const pmt::pmt_t& metadata, const pmt::pmt_t& values)
-    {
-        d_outbox.emplace_back(port, pmt::cons(metadata, values));
-    }
-
-    bool is_connected(const pmt::pmt_t& port) { return !pmt::is_null(message_subscribers(port)); }
-
-    const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_symbols = pmt::mp("symbols"),
-                     d_response = pmt::mp("response"), d_llrs = pmt::mp("llrs");
     const link::receiver_setup d_setup;
     packet_input d_input;
-    link::payload_decoder d_decoder;
-    std::optional<link::duplicate_filter> d_duplicates;
-    std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>> d_outbox;
+    packet_output d_output;
+    packet_workers d_workers;
+    size_t d_kept = 0; //!< items that have been read but not consumed
     std::atomic<bool> d_reports_llrs{false};
 };
 
@@ -139,8 +108,14 @@ private:
 
 packet_receiver::sptr packet_receiver::make(const packet_format& format, int num_rx, bool vector)
 {
+    return make(format, num_rx, vector, 0, false);
+}
+
+packet_receiver::sptr packet_receiver::make(const packet_format& format, int num_rx, bool vector,
+                                            int threads, bool real_time)
+{
     return gnuradio::make_block_sptr<packet_receiver_impl>(
-        format, antenna_layout(checked_num_rx(num_rx), vector));
+        format, antenna_layout(checked_num_rx(num_rx), vector), threads, real_time);
 }
 
 } // namespace gr::stbc

@@ -45,6 +45,12 @@ void receiver_warnings::about_head(const link::packet_state& packet)
         out_of_step(packet.slipped);
 }
 
+void receiver_warnings::behind()
+{
+    warn("decoding is behind its input, so packets that fail the first attempt get no other; lower "
+         "the sample rate, or give the receiver more threads");
+}
+
 void receiver_warnings::out_of_step(const link::antenna_set& antennas)
 {
     warn("a receive channel has slipped out of step with the others, so they cannot be combined; "

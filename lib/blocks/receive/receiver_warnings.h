@@ -20,6 +20,7 @@ public:
 
     void about_head(const link::packet_state& packet);
     void about_samples(const link::carrier_grid& grid, const link::packet_job& job);
+    void behind();
     void out_of_step(const link::antenna_set& antennas);
 
     //! For a measurement, which expects packets of other codes and shows the rest itself.

@@ -10,7 +10,10 @@ namespace
 
 const binder receiver([](py::module_& module) {
     block_class<packet_receiver>(module, "packet_receiver")
-        .def(py::init(&packet_receiver::make), "format"_a, "num_rx"_a, "vector"_a)
+        .def(py::init(py::overload_cast<const packet_format&, int, bool, int, bool>(
+                 &packet_receiver::make)),
+             "format"_a, "num_rx"_a, "vector"_a, "threads"_a, "real_time"_a)
+        .def("packets_abandoned", &packet_receiver::packets_abandoned)
         .def("packets_seen", &packet_receiver::packets_seen)
         .def("packets_failed", &packet_receiver::packets_failed)
         .def("snr_db", &packet_receiver::snr_db)

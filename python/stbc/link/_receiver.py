@@ -39,6 +39,10 @@ class packet_rx(BlockWrapper):
         cp_len: Samples in the cyclic prefix, from 4 to fft_size / 2.
         fec: Whether the payload has the rate-1/2 convolutional code.
         vector: One input whose items hold a sample of each antenna, in place of one for each.
+        threads: How many decode packets in parallel, up to 64; 0 means one a core, up to four. The
+            PDUs, their order and their metadata do not depend on it.
+        real_time: For a live radio. When decoding is behind the input, a packet that fails its
+            first attempt gets no other. Otherwise the receiver holds up its input.
 
     Raises:
         ValueError: For settings outside these ranges, or a code that is too large to decode.
@@ -70,20 +74,29 @@ class packet_rx(BlockWrapper):
         cp_len: int = 16,
         fec: bool = True,
         vector: bool = False,
+        threads: int = 0,
+        real_time: bool = False,
     ) -> None:
         link_format = _native.packet_format(code, constellation, fft_size, cp_len, fec)
-        receiver = _native.packet_receiver(link_format, num_rx, vector)
+        receiver = _native.packet_receiver(link_format, num_rx, vector, threads, real_time)
         ports = "pdus", "symbols", "response", "llrs"
         super().__init__("stbc_packet_rx", receiver, message_outputs=ports)
         self._receiver = receiver
 
     def packets_seen(self) -> int:
-        """Preambles that training followed."""
+        """Transmissions whose preamble and training were found.
+
+        Once the flowgraph has stopped, those that did not fail are those that were delivered.
+        """
         return int(self._receiver.packets_seen())
 
     def packets_failed(self) -> int:
-        """Of those seen, the ones with a bad header or CRC, or cut short by the next."""
+        """Of those seen, the ones with a bad header or CRC, or that were cut short."""
         return int(self._receiver.packets_failed())
+
+    def packets_abandoned(self) -> int:
+        """Of those that failed, the ones whose further attempts `real_time` dropped."""
+        return int(self._receiver.packets_abandoned())
 
     def snr_db(self) -> float:
         """Of the last packet seen, as in the metadata; 0 before the first."""

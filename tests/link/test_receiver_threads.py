@@ -1,0 +1,144 @@
+"""Decoding in parallel, and keeping up with a radio."""
+
+import functools
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, gr, stbc
+from gnuradio.stbc._support.python_ends import ArraySource
+
+from benchmarks.real_air import Air, BenchLink
+from link.air import CODE, QPSK, Reception, faded, noisy, payloads, received, transmitted
+
+
+@functools.cache
+def mixed_air():
+    """Packets that take one attempt and packets that take many, with a slip near the end."""
+    rng, pieces = np.random.default_rng(0), []
+    for air, size, snr_db in [
+        (Air(), 900, 0),
+        (Air(doppler=5e-5, clicks=True), 300, 1),
+        (Air(tones=[(0.164, 10)], iq_imbalance=(2, 10)), 20, 0),
+    ]:
+        streams = BenchLink(CODE, QPSK, size, 40, air, 2).streams(snr_db)
+        pieces += np.split(np.transpose(streams), 4)
+    slipped = noisy(faded(transmitted(payloads(*[50] * 10)), 2), 20)
+    slipped[:, 1] = np.roll(slipped[:, 1], 700)
+    return np.vstack([*(pieces[i] for i in rng.permutation(len(pieces))), slipped])
+
+
+@pytest.mark.parametrize(("threads", "chunk"), [(0, None), (2, 61), (3, None), (16, 1000)])
+def test_the_pdus_do_not_depend_on_the_number_of_threads(threads, chunk):
+    alone = received(mixed_air(), threads=1)
+    assert 10 < alone.counters[1] < 100
+    shared = received(mixed_air(), threads=threads, chunk=chunk)
+    assert (shared.payloads, shared.counters) == (alone.payloads, alone.counters)
+    assert list(map(pmt.serialize_str, shared.metadata)) == list(
+        map(pmt.serialize_str, alone.metadata)
+    )
+    assert shared.warnings == alone.warnings
+
+
+@pytest.mark.parametrize("threads", [1, 2, 8])
+@pytest.mark.parametrize("real_time", [False, True])
+def test_a_packet_that_ends_with_the_stream_is_delivered_before_the_flowgraph_ends(
+    threads, real_time
+):
+    packets = payloads(*[2000] * 5)
+    samples = noisy(faded(transmitted(packets, padding=64)), 20)
+    for _ in range(10):
+        assert received(samples, threads=threads, real_time=real_time).payloads == packets
+
+
+def test_a_packet_is_delivered_although_no_more_samples_come():
+    graph, store = gr.top_block(), blocks.message_debug()
+    transmitter = stbc.packet_tx(CODE, QPSK, vector=True)
+    receiver = stbc.packet_rx(CODE, QPSK, 4, vector=True, threads=2)
+    graph.connect(transmitter, receiver)
+    graph.msg_connect(receiver, "pdus", store, "store")
+    graph.start()
+    for count in range(1, 4):
+        transmitter.send(bytes(4095))
+        while store.num_messages() < count:
+            time.sleep(0.001)
+    graph.stop()
+    graph.wait()
+    assert (receiver.packets_seen(), receiver.packets_failed()) == (3, 0)
+
+
+def thread_count():
+    return len(list(Path("/proc/self/task").iterdir()))
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="needs Linux")
+@pytest.mark.parametrize("threads", [2, 5])
+def test_slow_packets_hold_up_the_input_and_stop_ends_every_thread(threads):
+    # Minutes of work each: 24 bits a group, on a channel that cannot tell them apart.
+    code, points = stbc.golden_code(), stbc.qam(64)
+    burst = noisy(faded(transmitted(payloads(4095), code, points))[:, 0], 8)
+    graph, source = gr.top_block(), blocks.vector_source_c(burst, True)
+    receiver = stbc.packet_rx(code, points, threads=threads)
+    graph.connect(source, receiver)
+    before = thread_count()
+    graph.start()
+    while source.nitems_written(0) < 2**18:
+        time.sleep(0.01)
+    time.sleep(0.5)
+    assert source.nitems_written(0) < 2**19
+    assert thread_count() == before + 2 + threads
+    stopping = threading.Thread(target=lambda: (graph.stop(), graph.wait()), daemon=True)
+    stopping.start()
+    stopping.join(20)
+    assert not stopping.is_alive()
+    assert (receiver.packets_seen(), receiver.packets_failed()) == (0, 0)
+    while thread_count() > before:
+        time.sleep(0.01)
+
+
+def at_the_edge():
+    return BenchLink(CODE, QPSK, 1000, 300, Air()).streams(3)[0].astype("c8")
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_behind_its_input_it_drops_further_attempts_and_says_so(threads):
+    samples = at_the_edge()
+    patient = received(samples)
+    graph, receiver = gr.top_block(), stbc.packet_rx(CODE, QPSK, threads=threads, real_time=True)
+    graph.connect(blocks.vector_source_c(samples), receiver)
+    hurried = Reception(graph, receiver)
+    seen, failed = hurried.counters
+    assert seen == patient.counters[0] == len(hurried.payloads) + failed
+    assert (
+        0 < len(patient.payloads) - len(hurried.payloads) <= receiver.packets_abandoned() < failed
+    )
+    assert set(hurried.values("sample_offset")) < set(patient.values("sample_offset"))
+    assert ["behind" in warning for warning in hurried.warnings] == [True]
+
+
+def test_with_time_to_spare_it_delivers_what_the_default_does():
+    samples = at_the_edge()[: 10**6]
+    graph, receiver = gr.top_block(), stbc.packet_rx(CODE, QPSK, real_time=True)
+    patient, decoded = received(samples), []
+
+    def pieces():
+        # As from a radio that is slow enough: it waits for the receiver, however busy the machine.
+        for piece in np.array_split(samples, 50):
+            while receiver.packets_seen() > receiver.packets_failed() + len(decoded) + 3:
+                time.sleep(0.001)
+            yield piece[:, None]
+
+    source = ArraySource(pieces(), 1)
+    graph.connect(source, receiver)
+    live = Reception(graph, receiver, decoded)
+    assert np.array_equal(live.values("sample_offset"), patient.values("sample_offset"))
+    assert (live.counters, live.warnings, receiver.packets_abandoned()) == (patient.counters, [], 0)
+
+
+@pytest.mark.parametrize("threads", [-1, 65])
+def test_a_bad_number_of_threads_is_named(threads):
+    with pytest.raises(ValueError, match="threads"):
+        stbc.packet_rx(CODE, QPSK, threads=threads)
