@@ -32,8 +32,10 @@ differential_detector::differential_detector(const code& code, const complex_arr
       d_search(table_search::make(code, d_factors, points)), d_watch(points, code.num_symbols()),
       d_points(points), d_size(code.num_tx()), d_num_rx(num_rx),
       d_power(d_factors.power() * d_watch.symbol_energy()),
-      d_prior_weight(checked_odds(memory) * d_power), d_channel(d_size * d_num_rx),
-      d_turned(d_channel.size()), d_update(d_channel.size()), d_decided(code.num_symbols())
+      d_prior_weight(checked_odds(memory) * d_power),
+      d_relocker(code, d_factors, d_num_rx, d_power), d_channel(d_size * d_num_rx),
+      d_turned(d_channel.size()), d_update(d_channel.size()), d_decided(code.num_symbols()),
+      d_rival(d_channel.size()), d_rival_indices(d_decided.size())
 {
 }
 
@@ -47,6 +49,7 @@ void differential_detector::start(const std::complex<float>* reference)
 {
     const float energy = energy_of(reference, d_channel.size());
     d_has_reference = false;
+    d_relocker.reset();
     d_channel_energy = is_usable(energy) ? energy / d_factors.power() : 0;
     if (is_usable(energy))
         take_reference(reference, energy);
@@ -81,11 +84,13 @@ erasures differential_detector::decide(const std::complex<float>* y, size_t coun
             const bool asks = d_interrupt && (c + 1) % codewords_between_questions == 0;
             if (!is_usable(energy)) {
                 std::fill_n(indices, width, 0);
-                d_has_reference = false;
+                if (std::exchange(d_has_reference, false))
+                    d_relocker.note_gap(d_channel);
                 ++erased.samples;
             } else if (!d_has_reference) {
                 std::fill_n(indices, width, 0);
                 take_reference(y, energy);
+                d_relocker.note_reference(y);
                 ++erased.channel;
             } else if ((asks && d_interrupt()) || !decide_one(y, energy, n, num_rx, indices)) {
                 erased.interrupted = count - c;
@@ -108,28 +113,73 @@ template <class Size, class Columns>
 bool differential_detector::decide_one(const std::complex<float>* y, float energy, Size n,
                                        Columns num_rx, uint8_t* indices)
 {
-    multiply<true>(d_factors.common_basis(), d_channel.data(), n, num_rx, d_turned.data());
-    if (d_search)
-        d_search->decide(y, d_turned.data(), num_rx, indices);
-    else if (d_detector.decide(received::from_array(y), d_channel.data(), 1, indices).interrupted)
+    lock_watch::evidence rival;
+    const bool has_rival = d_relocker.has_rival();
+    if ((has_rival && !try_rival(y, energy, rival)) || !search(y, d_channel, n, num_rx, indices))
         return false;
-    for (size_t k = 0; k < d_decided.size(); ++k)
-        d_decided[k] = d_points[indices[k]];
 
     d_has_reference =
         energy < jump_in_energy * d_power * d_channel_energy && d_factors.factor(d_decided.data());
+    if (!d_has_reference)
+        return true;
+    lock_watch::evidence seen = feed_back(y, energy, n, num_rx, d_channel);
+    if (has_rival && d_relocker.takes_rival(
+                         {rival.residue, seen.residue, d_watch.fits_badly(rival),
+                          std::equal(d_rival_indices.begin(), d_rival_indices.end(), indices)})) {
+        d_channel.swap(d_rival);
+        std::copy(d_rival_indices.begin(), d_rival_indices.end(), indices);
+        seen = rival;
+        d_watch.reset();
+    }
+    d_relocker.note_decision(y, seen, d_channel);
+    watch_lock(y, seen);
+    const float channel_energy = energy_of(d_channel.data(), n * num_rx);
+    d_has_reference = is_usable(channel_energy);
     if (d_has_reference)
-        feed_back(y, energy, n, num_rx);
+        d_channel_energy = channel_energy;
+    return true;
+}
+
+// False if it was interrupted. It leaves d_turned and d_decided for feed_back().
+template <class Size, class Columns>
+bool differential_detector::search(const std::complex<float>* y, const complex_array& channel,
+                                   Size n, Columns num_rx, uint8_t* indices)
+{
+    multiply<true>(d_factors.common_basis(), channel.data(), n, num_rx, d_turned.data());
+    if (d_search)
+        d_search->decide(y, d_turned.data(), num_rx, indices);
+    else if (d_detector.decide(received::from_array(y), channel.data(), 1, indices).interrupted)
+        return false;
+    for (size_t k = 0; k < d_decided.size(); ++k)
+        d_decided[k] = d_points[indices[k]];
+    return true;
+}
+
+// False if it was interrupted. A rival that is of no use gets an infinite residue.
+bool differential_detector::try_rival(const std::complex<float>* y, float energy,
+                                      lock_watch::evidence& seen)
+{
+    d_relocker.make_rival(d_rival);
+    seen.residue = INFINITY;
+    const float rival_energy = energy_of(d_rival.data(), d_rival.size());
+    if (!is_usable(rival_energy))
+        return true;
+    if (!search(y, d_rival, d_size, d_num_rx, d_rival_indices.data()))
+        return false;
+    if (d_factors.factor(d_decided.data()))
+        seen = feed_back(y, energy, d_size, d_num_rx, d_rival);
+    seen.expected = d_power * rival_energy;
     return true;
 }
 
 // With D = B V^H, both matrices to invert are diagonal in V.
 template <class Size, class Columns>
-void differential_detector::feed_back(const std::complex<float>* y, float energy, Size n,
-                                      Columns num_rx)
+lock_watch::evidence differential_detector::feed_back(const std::complex<float>* y, float energy,
+                                                      Size n, Columns num_rx,
+                                                      complex_array& channel)
 {
     if (!d_factors.used_common_basis())
-        multiply<true>(d_factors.basis(), d_channel.data(), n, num_rx, d_turned.data());
+        multiply<true>(d_factors.basis(), channel.data(), n, num_rx, d_turned.data());
     multiply<true>(d_factors.columns(), y, n, num_rx, d_update.data());
     float residue = energy, decided_energy = 0;
     for (size_t l = 0; l < n; ++l) {
@@ -142,17 +192,17 @@ void differential_detector::feed_back(const std::complex<float>* y, float energy
             d_update[i] = scale * (d_update[i] + d_prior_weight * d_turned[i]);
         }
     }
-    multiply(d_factors.columns(), d_update.data(), n, num_rx, d_channel.data());
+    multiply(d_factors.columns(), d_update.data(), n, num_rx, channel.data());
+    return {decided_energy / (n * d_power), energy, residue, d_power * d_channel_energy};
+}
 
-    const auto verdict = d_watch.observe(
-        {decided_energy / (n * d_power), energy, residue, d_power * d_channel_energy});
+inline void differential_detector::watch_lock(const std::complex<float>* y,
+                                              const lock_watch::evidence& seen)
+{
+    const auto verdict = d_watch.observe(seen);
     if (verdict.state != verdict.sound)
         set_channel(verdict.state == verdict.lost ? y : d_channel.data(),
                     verdict.expected / d_power);
-    const float channel_energy = energy_of(d_channel.data(), n * num_rx);
-    d_has_reference = is_usable(channel_energy);
-    if (d_has_reference)
-        d_channel_energy = channel_energy;
 }
 
 } // namespace gr::stbc

@@ -4,6 +4,7 @@
 #include <gnuradio/stbc/detector.h>
 
 #include "lock_watch.h"
+#include "relocker.h"
 #include "table_search.h"
 
 namespace gr::stbc
@@ -18,7 +19,8 @@ namespace gr::stbc
  *
  * Allocates only when constructed; one thread at a time. The result does not depend on how the
  * samples are cut into calls. A codeword whose samples are zero or not finite is erased (index 0,
- * erasures::samples). So is the next, which serves as the new reference (erasures::channel).
+ * erasures::samples). So is the next, which serves as the new reference (erasures::channel). See
+ * relocker for how the lock is found again.
  */
 class differential_detector
 {
@@ -44,7 +46,13 @@ private:
     bool decide_one(const std::complex<float>* y, float energy, Size n, Columns num_rx,
                     uint8_t* indices);
     template <class Size, class Columns>
-    void feed_back(const std::complex<float>* y, float energy, Size n, Columns num_rx);
+    bool search(const std::complex<float>* y, const complex_array& channel, Size n, Columns num_rx,
+                uint8_t* indices);
+    template <class Size, class Columns>
+    lock_watch::evidence feed_back(const std::complex<float>* y, float energy, Size n,
+                                   Columns num_rx, complex_array& channel);
+    bool try_rival(const std::complex<float>* y, float energy, lock_watch::evidence& seen);
+    void watch_lock(const std::complex<float>* y, const lock_watch::evidence& seen);
     void set_channel(const std::complex<float>* direction, float energy);
     void take_reference(const std::complex<float>* y, float energy);
 
@@ -56,9 +64,11 @@ private:
     const complex_array d_points;
     const size_t d_size, d_num_rx;
     const float d_power, d_prior_weight; //!< c, and m c / (1 - m)
+    relocker d_relocker;
     bool d_has_reference = false;
     float d_channel_energy = 0; //!< it outlasts a gap in the samples
-    complex_array d_channel, d_turned, d_update, d_decided;
+    complex_array d_channel, d_turned, d_update, d_decided, d_rival;
+    std::vector<uint8_t> d_rival_indices;
 };
 
 } // namespace gr::stbc

@@ -48,6 +48,8 @@ public:
 
     float symbol_energy() const { return d_symbol_energy; }
 
+    bool fits_badly(const evidence& sums) const { return sums.residue > d_bad_fit * sums.received; }
+
     void reset()
     {
         d_short = d_long = {};
@@ -94,8 +96,6 @@ private:
         sums.residue += more.residue;
         sums.expected += more.expected;
     }
-
-    bool fits_badly(const evidence& sums) const { return sums.residue > d_bad_fit * sums.received; }
 
     float d_symbol_energy, d_power_slack, d_bad_fit;
     evidence d_short, d_long;

@@ -168,6 +168,94 @@ def test_it_recovers_from_gaps_fades_and_jumps(code, order, settling, during, af
     assert np.array_equal(decided[120 + settling :], sent[120 + settling :])
 
 
+GOLDEN, SILVER = stbc.golden_code(), stbc.silver_code()
+MULTIPLEXED = stbc.linear_code(np.kron(np.eye(4), [[1], [1j]]).reshape(8, 2, 2) / 2**0.5)
+RELOCKING = [
+    (GOLDEN, 16, 2),
+    (GOLDEN, 16, 4),
+    (SILVER, 16, 2),
+    (random_code(0, 2, 3, 3), 16, 3),
+    (ALAMOUTI, 256, 1),
+    (CUW4, 64, 1),
+    (CUW8, 16, 1),
+    (CUW8, 16, 3),
+    (stbc.cuw_code(16, 1), 16, 1),
+    (stbc.ciod_code(4, 1), 64, 1),
+    (stbc.quasi_orthogonal_code(4), 16, 1),
+    (stbc.orthogonal_code(4), 16, 2),
+]
+
+
+def wrong_codewords(code, points, sent, y):
+    return np.flatnonzero(np.any(stbc.differential_decode(code, points, y) != sent, axis=1))
+
+
+@pytest.mark.filterwarnings("ignore:.*codewords erased")
+@pytest.mark.parametrize(("code", "order", "num_rx"), RELOCKING, ids=str)
+def test_a_gap_costs_its_own_codewords_and_one_more(code, order, num_rx):
+    points = stbc.qam(order)
+    for seed in range(12):
+        sent, y = link(code, points, 400, num_rx, 70, seed)
+        lost = []
+        # A gap may come before the decoder has learnt anything, or just after another.
+        for start, length in (5 + seed, 1), (100 + seed, 1), (130, 20), (151, 1), (200, 150):
+            y[start : start + length] = (0, np.nan, np.inf, 1e-20, 1e20)[seed % 5]
+            lost += range(start - 1, start + length)
+        assert set(wrong_codewords(code, points, sent, y)) <= set(lost), seed
+
+
+@pytest.mark.filterwarnings("ignore:.*codewords erased")
+@pytest.mark.parametrize("length", [1, 3, 30])
+@pytest.mark.parametrize(("code", "order", "num_rx"), RELOCKING, ids=str)
+def test_a_dropout_or_an_impulse_costs_at_most_two_more(code, order, num_rx, length):
+    points = stbc.qam(order)
+    for seed, (signal, noise) in enumerate(
+        [(0, 0), (1e-3, 0), (5, 0), (1e9, 0), (1, 1), (0, 1e6)] * 2
+    ):
+        sent, y = link(code, points, 250, num_rx, seed=seed)
+        if num_rx >= code.num_tx and np.linalg.cond(y[0]) > 100:
+            continue  # a nearly singular channel is one with fewer antennas
+        rng, start = np.random.default_rng(seed), 120 + seed
+        y[start : start + length] *= signal
+        y[start : start + length] += noise * gaussian(rng, length, *y.shape[1:])
+        wrong = wrong_codewords(code, points, sent, y + 3e-4 * gaussian(rng, *y.shape))
+        assert set(wrong) <= set(range(start - 1, start + length + 1)), seed
+
+
+@pytest.mark.filterwarnings("ignore:.*codewords erased")
+@pytest.mark.parametrize(
+    ("code", "order", "num_rx", "settling"),
+    [(GOLDEN, 4, 1, 50), (MULTIPLEXED, 4, 2, 20), (random_code(0, 2, 3, 3), 16, 1, 50)],
+    ids=str,
+)
+def test_too_few_antennas_or_singular_codewords_make_a_gap_cost_more(code, order, num_rx, settling):
+    points = stbc.qam(order)
+    for seed in range(30):
+        sent, y = link(code, points, 300, num_rx, 70, seed)
+        y[100] = 0
+        assert wrong_codewords(code, points, sent, y).max() <= 100 + settling, seed
+
+
+@pytest.mark.parametrize("code", [GOLDEN, SILVER], ids=str)
+def test_a_stream_that_is_joined_late_does_not_stay_in_a_false_lock(code):
+    points = stbc.qam(16)
+    for seed in range(100):
+        sent, y = link(code, points, 260, 2, 60, seed)
+        assert np.all(wrong_codewords(code, points, sent[1:], y[1:]) < 200), seed
+
+
+@pytest.mark.filterwarnings("ignore:.*codewords erased")
+@pytest.mark.parametrize("code", [CUW4, GOLDEN], ids=str)
+def test_finding_the_lock_does_not_depend_on_how_the_stream_is_cut(code):
+    points = stbc.qam(16)
+    _, y = link(code, points, 600, 2, 25)
+    y[100], y[200:203], y[300:] = 0, 1e-3 * y[200:203], 0.5j * y[300:]
+    block = stbc.differential_decoder(code, points, 2)
+    block.set_max_noutput_items(code.num_symbols)
+    (decided,) = outputs(block, antennas(y))
+    assert np.array_equal(decided, stbc.differential_decode(code, points, y).ravel())
+
+
 def test_bad_symbols_spoil_only_their_codeword_and_the_next():
     sent = np.random.default_rng(0).integers(4, size=(50, 2))
     symbols = np.array(QPSK.points())[sent]
