@@ -4,6 +4,7 @@
 #include <gnuradio/stbc/code.h>
 #include <gnuradio/stbc/received.h>
 
+#include "buffer_limits.h"
 #include "channel_stream_guard.h"
 #include "warnings.h"
 
@@ -16,6 +17,7 @@ namespace gr::stbc
 class decoding_block : virtual public gr::block
 {
 public:
+    bool check_topology(int, int) final { return raise_unusable_limits(*this, *d_logger); }
     void forecast(int noutput_items, gr_vector_int& required) final;
     int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) final;

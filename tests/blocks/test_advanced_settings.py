@@ -10,7 +10,7 @@ import pytest
 from gnuradio import blocks, gr, stbc
 from gnuradio.stbc.link._python_ends import PduSink
 
-from link.air import loaded, payloads
+from link.air import loaded, payloads, transmitted
 from link.test_transmitter_queue import DONE, until
 from support import connect_all, gaussian, logged, outputs, random_code
 
@@ -233,7 +233,26 @@ def noise(*shape):
     return gaussian(np.random.default_rng(0), *shape)
 
 
+def told(decoder):
+    decoder.set_csi(noise(64))
+    return decoder, [noise(6400)]
+
+
+def bursts():
+    return [transmitted(payloads(30, 1), stbc.cuw_code(4, 1)) @ noise(4, 64)]
+
+
 STREAMS = {
+    "decoder": lambda: told(stbc.decoder(WIDE, QPSK)),
+    "soft_decoder": lambda: told(stbc.soft_decoder(WIDE, stbc.qam(256))),
+    "combiner": lambda: told(stbc.combiner(WIDE)),
+    "reference.encoder": lambda: (stbc.reference.encoder(WIDE, vector=True), [noise(120)]),
+    "ofdm_demodulator": lambda: (
+        stbc.link.ofdm_demodulator(
+            stbc.link.packet_format(stbc.cuw_code(4, 1), QPSK), 64, vector=True
+        ),
+        bursts(),
+    ),
     "encoder": lambda: (stbc.encoder(WIDE, vector=True), [noise(120)]),
     "encoder, long": lambda: (stbc.encoder(LONG, vector=True), [noise(40)]),
     "differential_encoder": lambda: (stbc.differential_encoder(WIDE, vector=True), [noise(120)]),
@@ -264,9 +283,10 @@ def test_no_limit_is_so_small_that_it_changes_the_output(name):
         block, streams = STREAMS[name]()
         block.set_max_output_buffer(items)
         assert all(map(np.array_equal, outputs(block, streams), expected)), items
-    block, streams = STREAMS[name]()
-    worker(block).set_max_noutput_items(1)
-    assert all(map(np.array_equal, outputs(block, streams), expected))
+    if not name.startswith("reference"):
+        block, streams = STREAMS[name]()
+        worker(block).set_max_noutput_items(1)
+        assert all(map(np.array_equal, outputs(block, streams), expected))
 
 
 def test_a_limit_that_is_raised_brings_one_warning(capfd):

@@ -31,8 +31,19 @@ class _CodewordBlock(gr.basic_block):  # type: ignore[misc]
         self._widths, self._produced = widths, produced
         self._codewords_a_call = 1
         self.set_output_multiple(produced)
+        self.set_max_output_buffer = self._limit_buffers
         self.set_relative_rate(produced, widths[0])
         self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def _limit_buffers(self, *arguments: int) -> None:
+        """Takes the items, or a port and the items. With less than two codewords it would hang."""
+        *port, items = arguments
+        if 0 < items < 2 * self._produced:
+            items = 2 * self._produced
+            self.logger.warn(
+                f"raising max_output_buffer to {items} items: it must hold two codewords"
+            )
+        self.gateway.set_max_output_buffer(*port, items)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [max(1, noutput_items // self._produced) * width for width in self._widths]
