@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gnuradio import digital, stbc
 from gnuradio.stbc import analysis
-from gnuradio.stbc.simulation import Conditions, Curve, Experiment, simulate
+from gnuradio.stbc.simulation import Conditions, Curve, Experiment, plot_results, simulate
 
 from link.air import payloads, transmitted
 from support import outputs, random_code, transmit
@@ -17,6 +17,7 @@ from support import outputs, random_code, transmit
 CODE, QAM = stbc.cuw_code(4, 1), stbc.qam(16)
 WAYS = {
     "pickle": lambda value: pickle.loads(pickle.dumps(value)),
+    "protocol 0": lambda value: pickle.loads(pickle.dumps(value, 0)),
     "copy": copy.copy,
     "deepcopy": copy.deepcopy,
 }
@@ -84,6 +85,14 @@ def test_the_other_results(again):
         assert again(value) == value
     theory = analysis.theoretical_ber(stbc.alamouti_code(), QAM, [0, 10])
     assert np.array_equal(again(theory).ber, theory.ber)
+
+
+def test_points_from_another_process_are_plotted(tmp_path):
+    original = experiment()
+    points = simulate(original)
+    plot_results(original, points, tmp_path / "own.png")
+    plot_results(original, WAYS["pickle"](points), tmp_path / "copied.png")
+    assert (tmp_path / "own.png").read_bytes() == (tmp_path / "copied.png").read_bytes()
 
 
 def test_a_pool_of_new_processes():

@@ -77,6 +77,12 @@ void bind_code(py::module_& module)
                  return py::str("<Code {}: {} symbols in {} samples on {} antennas>")
                      .format(self.name(), self.num_symbols(), self.block_length(), self.num_tx());
              })
+        // Without it, pickle's protocols 0 and 1 end the process.
+        .def("__reduce__",
+             [](const code& self) {
+                 return py::make_tuple(py::type::of<code>(),
+                                       py::make_tuple(weights_of(self), self.name()));
+             })
         .def(py::pickle(
             [](const code& self) { return py::make_tuple(weights_of(self), self.name()); },
             [](const py::tuple& state) {

@@ -87,7 +87,7 @@ def _draw_against_snr(
     snr_db = np.linspace(min(experiment.snr_db) - 0.5, max(experiment.snr_db) + 0.5, 41)
     keys, kinds, lowest = [], set(), 1.0
     for index, curve in enumerate(experiment.curves):
-        own, ideal = [p for p in points if p.curve is curve], not settings(curve.conditions)
+        own, ideal = _points_on(curve, points), not settings(curve.conditions)
         drawn = _draw_points(axes, own, lambda point: point.snr_db, index, joined=not ideal)
         keys.append((drawn, _label(curve, set(shared))))
         if ideal:
@@ -99,6 +99,19 @@ def _draw_against_snr(
     keys += [(_key(axes, linestyle=_THEORY_STYLES[k], linewidth=1), k) for k in sorted(kinds)]
     axes.set(xlim=(snr_db[0], snr_db[-1]), xlabel="SNR at each receive antenna (dB)")
     return keys, lowest
+
+
+def _points_on(curve: Curve, points: Sequence[Point]) -> list[Point]:
+    """Points that come back from another process have a copy of their curve."""
+
+    def contents(curve: Curve) -> tuple[object, ...]:
+        code = curve.code
+        return code.name, code.weights.tolist(), curve.constellation.points(), curve.conditions
+
+    wanted = contents(curve)
+    return [p for p in points if p.curve is curve] or [
+        p for p in points if contents(p.curve) == wanted
+    ]
 
 
 def _draw_sweep(
