@@ -108,6 +108,13 @@ def connect_all(graph, first, second, ports):
         graph.connect((first, port), (second, port))
 
 
+def limit_output(block, chunk):
+    """To so many items a call, or a codeword. GNU Radio 3.10.5 ignores graph.run(chunk)."""
+    if chunk is not None:
+        block = getattr(block, "_block", block)
+        block.set_max_noutput_items(max(chunk, block.output_multiple()))
+
+
 def run_blocks(chain, streams, tags=(), chunk=None):
     """Feeds a block, or a list of them joined port to port, and returns a sink for each output.
 
@@ -129,7 +136,9 @@ def run_blocks(chain, streams, tags=(), chunk=None):
         scalar = {1: blocks.vector_sink_b, 4: blocks.vector_sink_f}.get(size)
         sinks.append(scalar() if scalar else blocks.vector_sink_c(size // 8))
         graph.connect((chain[-1], port), sinks[-1])
-    graph.run(*[chunk] * (chunk is not None))
+    for block in chain:
+        limit_output(block, chunk)
+    graph.run()
     return sinks
 
 

@@ -60,7 +60,7 @@ class Reception:
 
 
 def cutter(chunk):
-    """A block that passes on at most so many samples at a time. graph.run(chunk) sets no limit."""
+    """A block that passes on at most so many samples at a time."""
     block = blocks.copy(8)
     if chunk:
         block.set_max_noutput_items(chunk)

@@ -5,7 +5,7 @@ from gnuradio import blocks, digital, gr, stbc
 
 from link import specification
 from link.air import CODE, QPSK, SINGLE, loaded, payloads, received, transmitted
-from support import connect_all, constellation_of, logged, random_code, tag_list
+from support import connect_all, constellation_of, limit_output, logged, random_code, tag_list
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,8 @@ def sinks_of(transmitter, chunk=100_000):
     graph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in range(4)]
     for port, sink in enumerate(sinks):
         graph.connect((transmitter, port), sink)
-    graph.run(chunk)
+    limit_output(transmitter, chunk)
+    graph.run()
     return sinks
 
 

@@ -8,7 +8,7 @@ from gnuradio import blocks, gr, stbc
 from link.air import CODE, QPSK, SINGLE, loaded, received
 from link.test_transmitter import pdu
 from link.test_transmitter_queue import DONE, ends, until
-from support import connect_all, tag_list
+from support import connect_all, limit_output, tag_list
 
 PDUS = [pdu(1), pdu(700, {"tx_time": (3, 0.25)}), pdu(700), pdu(2)]
 
@@ -35,7 +35,8 @@ def signal(code, points, staged, vector, chunk):
     sinks = [blocks.vector_sink_c(width) for _ in range(code.num_tx // width)]
     for port, sink in enumerate(sinks):
         graph.connect((last, port), sink)
-    graph.run(chunk)
+    limit_output(last, chunk)
+    graph.run()
     return np.hstack([np.reshape(s.data(), (-1, width)) for s in sinks]), tag_list(sinks[-1])
 
 
