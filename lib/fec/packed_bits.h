@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <cstring>
+
+// Between a bit in each byte, and eight with the most significant first.
+namespace gr::stbc
+{
+
+inline constexpr auto bits_of_bytes = [] {
+    std::array<std::array<uint8_t, 8>, 256> bits = {};
+    for (int byte = 0; byte < 256; ++byte)
+        for (int i = 0; i < 8; ++i)
+            bits[byte][i] = byte >> (7 - i) & 1;
+    return bits;
+}();
+
+inline void unpack_bits(const uint8_t* packed, size_t count, uint8_t* bits)
+{
+    for (size_t i = 0; i < count / 8; ++i)
+        std::memcpy(bits + 8 * i, &bits_of_bytes[packed[i]], 8);
+    for (size_t i = count / 8 * 8; i < count; ++i)
+        bits[i] = bits_of_bytes[packed[i / 8]][i % 8];
+}
+
+//! Takes the bit at `place` of each byte. The spare bits of the last packed byte are 0.
+inline void pack_bits(const uint8_t* bytes, size_t count, uint8_t* packed, int place = 0)
+{
+    // The product brings the eight bits together in its highest byte.
+    constexpr uint64_t gather =
+        __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0x8040201008040201 : 0x0102040810204080;
+    const auto pack = [&](size_t i, size_t size) {
+        uint64_t eight = 0;
+        std::memcpy(&eight, bytes + 8 * i, size);
+        packed[i] = (eight >> place & 0x0101010101010101) * gather >> 56;
+    };
+    for (size_t i = 0; i < count / 8; ++i)
+        pack(i, 8);
+    if (count % 8)
+        pack(count / 8, count % 8);
+}
+
+} // namespace gr::stbc
