@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ldpc_word_decoder.h"
+
+#include <cmath>
+#include <limits>
+
+namespace gr::stbc
+{
+namespace
+{
+
+//! Two blind scales that differ by less than this decode the same words.
+constexpr float wide_spread = 4;
+
+//! Grows, and never shrinks or clears.
+int8_t* room_for(int count, std::vector<int8_t>& buffer)
+{
+    if (buffer.size() < size_t(count))
+        buffer.resize(count);
+    return buffer.data();
+}
+
+constexpr int batch = 256;
+
+//! Adds up value(place) over the places of each distinct bit that was sent more than once. Calls
+//! finish(first bit, sums, count) for each batch of them.
+template <class Sum, class Value, class Finish>
+void add_repeats(const ldpc_code& code, Value value, Finish finish)
+{
+    const int period = code.distinct_bits(), n = code.n(), repeated = std::min(period, n - period);
+    for (int first = 0; first < repeated; first += batch) {
+        const int size = std::min(batch, repeated - first);
+        Sum sums[batch] = {};
+        for (int start = first; start < n; start += period)
+            for (int i = 0, count = std::min(size, n - start); i < count; ++i)
+                sums[i] += value(start + i);
+        finish(first, sums, size);
+    }
+}
+
+class progress_watch
+{
+public:
+    static constexpr int first_iteration = 2;
+
+    explicit progress_watch(int checks) : d_checks(checks) {}
+
+    bool is_hopeless(int, int unsatisfied)
+    {
+        const int best = std::min(d_best[0], unsatisfied), earlier = d_best[1];
+        d_best = {best, d_best[0]};
+        return earlier - best < 0.05 * best && best > 0.2 * d_checks + 3 * std::sqrt(d_checks);
+    }
+
+private:
+    const int d_checks;
+    std::array<int, 2> d_best = {1 << 30, 1 << 30}; //!< the fewest, one and two iterations ago
+};
+
+} // namespace
+
+ldpc_result ldpc_word_decoder::decode(const ldpc_code& code, const int8_t* soft, float scale,
+                                      ldpc_effort effort)
+{
+    std::copy_n(soft, code.n(), room_for(code.n(), d_soft)); // for extrinsics()
+    if (code.n() == code.distinct_bits())
+        return iterate(code, soft, scale, effort);
+    int8_t* combined = d_combined.data();
+    std::copy_n(soft, code.distinct_bits(), combined);
+    add_repeats<int>(
+        code, [=](int i) { return soft[i]; },
+        [=](int first, const int* sums, int count) {
+            for (int i = 0; i < count; ++i)
+                combined[first + i] = std::clamp(sums[i], -127, 127);
+        });
+    return iterate(code, combined, scale, effort);
+}
+
+ldpc_result ldpc_word_decoder::decode(const ldpc_code& code, const float* llrs, float scale,
+                                      ldpc_effort effort)
+{
+    ldpc_quantise(llrs, code.n(), scale, room_for(code.n(), d_soft));
+    if (code.n() == code.distinct_bits())
+        return iterate(code, d_soft.data(), scale, effort);
+    // Many repeats are each too weak for a byte, so they are added first.
+    int8_t* combined = d_combined.data();
+    std::copy_n(d_soft.data(), code.distinct_bits(), combined);
+    add_repeats<double>(
+        code, [=](int i) { return std::isnan(llrs[i]) ? 0 : llrs[i]; },
+        [=](int first, const double* sums, int count) {
+            float scaled[batch];
+            for (int i = 0; i < count; ++i)
+                scaled[i] = std::copysign(
+                    std::clamp(std::abs(sums[i] * scale), sums[i] != 0 ? 1.0 : 0.0, 127.0),
+                    sums[i]);
+            ldpc_quantise(scaled, count, 1, combined + first);
+        });
+    return iterate(code, combined, scale, effort);
+}
+
+ldpc_result ldpc_word_decoder::decode_blind(const ldpc_code& code, const float* llrs,
+                                            ldpc_effort effort)
+{
+    const auto [usual, for_weak_bits] = find_ldpc_scales(code, llrs, code.n());
+    // The usual scale comes last, since it leaves the better posteriors after a failure.
+    ldpc_result first{};
+    if (for_weak_bits / usual >= wide_spread)
+        first = decode(code, llrs, for_weak_bits, {effort.iterations, true});
+    if (first.checks_hold)
+        return first;
+    ldpc_result last = decode(code, llrs, usual, effort);
+    last.iterations += first.iterations;
+    return last;
+}
+
+ldpc_result ldpc_word_decoder::iterate(const ldpc_code& code, const int8_t* soft, float scale,
+                                       ldpc_effort effort)
+{
+    ldpc_beliefs& beliefs = *d_beliefs;
+    d_scale = scale;
+    beliefs.start(code, soft);
+    progress_watch progress(code.checks());
+    int done = 0;
+    for (;; ++done) {
+        d_succeeded = beliefs.checks_hold() && beliefs.read_message(d_message.data());
+        if (d_succeeded)
+            return {true, done, 0};
+        if (done >= effort.iterations)
+            break;
+        if (effort.give_up && done >= progress_watch::first_iteration &&
+            progress.is_hopeless(done, beliefs.unsatisfied_checks()))
+            break;
+        beliefs.iterate();
+    }
+    beliefs.read_message(d_message.data());
+    return {false, done, float(beliefs.unsatisfied_checks()) / code.checks()};
+}
+
+void ldpc_word_decoder::posteriors(float* llrs) { write_llrs(false, llrs); }
+
+void ldpc_word_decoder::extrinsics(float* llrs) { write_llrs(!d_succeeded, llrs); }
+
+void ldpc_word_decoder::write_llrs(bool less_input, float* llrs)
+{
+    const ldpc_code& code = d_beliefs->code();
+    const int n = code.n(), period = code.distinct_bits();
+    int8_t* posteriors = room_for(n, d_posteriors);
+    if (d_succeeded) {
+        // Decoding stopped as soon as the signs agreed, long before the magnitudes showed it.
+        d_encoder->encode(code, message(), reinterpret_cast<uint8_t*>(posteriors));
+        std::transform(posteriors, posteriors + n, posteriors,
+                       [](int8_t bit) { return bit ? 127 : -127; });
+    } else {
+        d_beliefs->read_posteriors(posteriors);
+        for (int done = period; done < n; done *= 2)
+            std::copy_n(posteriors, std::min(done, n - done), posteriors + done);
+    }
+    const float step = std::min(1 / d_scale, std::numeric_limits<float>::max() / 256);
+    const int8_t* inputs = room_for(n, d_soft);
+    for (int i = 0; i < n; ++i)
+        llrs[i] = step * (posteriors[i] - less_input * inputs[i]);
+}
+
+} // namespace gr::stbc
