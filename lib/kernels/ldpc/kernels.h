@@ -24,11 +24,12 @@ struct alignas(widest_vector) doubled_column {
     int8_t bytes[2 * largest_lifting];
 };
 
-//! A byte counts an LLR in steps of 1 / steps_in_llr.
-constexpr int steps_in_llr = 8;
+//! A byte counts an LLR in steps of 1 / steps_in_llr. Finer steps gain 0.02 dB at low rates,
+//! and their smaller range loses 0.5 dB on short words at high rates in fading.
+constexpr int steps_in_llr = 5;
 //! A message can overturn any soft bit, and so can what is left of a saturated posterior when one
 //! message is taken from it.
-constexpr int largest_soft_bit = 48, largest_message = 63;
+constexpr int largest_soft_bit = 56, largest_message = 63;
 
 //! One row of checks. Unlike everywhere else, a negative value means 1, so that the sign bits add
 //! up to a check's parity.

@@ -41,11 +41,10 @@ struct check_outputs {
     magnitude_vec least;
     vec to_least, to_others;
 
-    HWY_INLINE vec posterior(vec input) const
+    HWY_INLINE vec message_for(vec input) const
     {
         const auto is_least = RebindMask(d, magnitude_of(input) == least);
-        return SaturatedAdd(
-            input, negated_where_negative(input, IfThenElse(is_least, to_least, to_others)));
+        return negated_where_negative(input, IfThenElse(is_least, to_least, to_others));
     }
 };
 
@@ -82,13 +81,17 @@ void update_row(const ldpc::layer& row)
         const check_outputs answer = outputs_of<MinSum>(heard);
 #pragma GCC unroll 19
         for (int i = 0; i < Degree; ++i) {
-            const vec posterior = answer.posterior(inputs[i]);
-            // Keep only what fitted in the byte. To take back more would wear the posterior down.
-            hn::Store(posterior - inputs[i], d, messages + i * lanes);
+            // The message that is kept changes by as much as the posterior could. So a posterior
+            // stays the exact sum of its parts. Otherwise saturation wears it down, and one word
+            // in 1000 falls apart when it is nearly decoded.
+            const vec before = hn::LoadU(d, row.posteriors[i] + first);
+            const vec old_message = hn::Load(d, old_messages + i * lanes);
+            const vec posterior = SaturatedAdd(before, answer.message_for(inputs[i]) - old_message);
+            hn::Store(old_message + (posterior - before), d, messages + i * lanes);
             store_twice(posterior, *row.updated[i], first, lifting);
         }
         if (OwnParity)
-            hn::Store(answer.posterior(own), d, row.own_posteriors + first);
+            hn::Store(own + answer.message_for(own), d, row.own_posteriors + first);
         old_messages += Degree * lanes;
         messages += Degree * lanes;
     }
