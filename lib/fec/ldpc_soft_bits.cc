@@ -103,12 +103,12 @@ private:
     std::array<uint16_t, bin_of_infinity + 1 + 2 * margin_bins> d_at_least = {};
 };
 
-//! The bits that each LLR must carry for nearly all words to decode. It is a fit to measurements,
-//! and errs upwards, as too large a scale costs less than too small a one.
+//! The bits that each LLR must carry for a word to decode. The exponent is fitted to the SNR at
+//! which a twentieth of the words are lost, for k from 40 to 6016.
 double needed_information(const ldpc_code& code)
 {
     const double rate = double(code.k()) / code.n();
-    return 1 - std::pow(1 - rate, 1.35 + 4 / std::sqrt(code.k()));
+    return 1 - std::pow(1 - rate, 1.04 + 2 / std::sqrt(code.k()));
 }
 
 } // namespace

@@ -38,23 +38,34 @@ void add_repeats(const ldpc_code& code, Value value, Finish finish)
     }
 }
 
+/*!
+ * A word is hopeless when its unsatisfied checks have stopped falling, and are more than a word
+ * that decodes in time still has. The numbers are fitted to words of all sizes and rates at an SNR
+ * where 30% fail, so that about one in 1000 of the others is given up.
+ */
 class progress_watch
 {
 public:
-    static constexpr int first_iteration = 2;
-
-    explicit progress_watch(int checks) : d_checks(checks) {}
-
-    bool is_hopeless(int, int unsatisfied)
+    progress_watch(int checks, int iterations)
+        : d_checks(checks), d_fall(0.175 / std::max(iterations, 25))
     {
-        const int best = std::min(d_best[0], unsatisfied), earlier = d_best[1];
-        d_best = {best, d_best[0]};
-        return earlier - best < 0.05 * best && best > 0.2 * d_checks + 3 * std::sqrt(d_checks);
+        d_fewest.fill(std::numeric_limits<int>::max());
+    }
+
+    //! Call it after each iteration.
+    bool is_hopeless(int unsatisfied)
+    {
+        const int now = std::min(d_fewest[0], unsatisfied), earlier = d_fewest[2];
+        d_fewest = {now, d_fewest[0], d_fewest[1]};
+        d_share -= d_fall;
+        return earlier - now <= 0.05 * now && now > d_share * d_checks + 3 * std::sqrt(d_checks);
     }
 
 private:
     const int d_checks;
-    std::array<int, 2> d_best = {1 << 30, 1 << 30}; //!< the fewest, one and two iterations ago
+    const double d_fall;
+    double d_share = 0.25;
+    std::array<int, 3> d_fewest; //!< unsatisfied checks, up to one, two and three iterations ago
 };
 
 } // namespace
@@ -119,7 +130,7 @@ ldpc_result ldpc_word_decoder::iterate(const ldpc_code& code, const int8_t* soft
     ldpc_beliefs& beliefs = *d_beliefs;
     d_scale = scale;
     beliefs.start(code, soft);
-    progress_watch progress(code.checks());
+    progress_watch progress(code.checks(), effort.iterations);
     int done = 0;
     for (;; ++done) {
         d_succeeded = beliefs.checks_hold() && beliefs.read_message(d_message.data());
@@ -127,8 +138,7 @@ ldpc_result ldpc_word_decoder::iterate(const ldpc_code& code, const int8_t* soft
             return {true, done, 0};
         if (done >= effort.iterations)
             break;
-        if (effort.give_up && done >= progress_watch::first_iteration &&
-            progress.is_hopeless(done, beliefs.unsatisfied_checks()))
+        if (effort.give_up && done > 0 && progress.is_hopeless(beliefs.unsatisfied_checks()))
             break;
         beliefs.iterate();
     }
