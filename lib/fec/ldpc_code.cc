@@ -57,7 +57,7 @@ ldpc_code::ldpc_code(long long k, long long n)
     d_base_graph = base_graph_for(k, n);
     const auto [lifting, set_index] = lifting_for(d_k, d_base_graph);
     d_lifting = lifting;
-    d_filled_columns = std::max(punctured_columns, (d_k + lifting - 1) / lifting);
+    d_filled_columns = std::max(3, (d_k + lifting - 1) / lifting);
     d_sent_message = std::max(0, d_k - punctured_columns * lifting);
     d_sent_parity = std::min(d_n - d_sent_message, (d_base_graph == 1 ? 46 : 42) * lifting);
     d_rows = std::max(core_rows, (d_sent_parity + lifting - 1) / lifting);

@@ -52,7 +52,7 @@ public:
     int lifting() const { return d_lifting; }
     //! With the fillers.
     int message_columns() const { return d_base_graph == 1 ? 22 : 10; }
-    //! Those that hold a bit of the message. The punctured ones always count, so no row is empty.
+    //! Those that hold a bit of the message. At least three count, or a row would be empty.
     int filled_columns() const { return d_filled_columns; }
     int core_columns() const { return message_columns() + core_rows; }
     //! The core's rows, and those whose parity is sent, if only in part.
