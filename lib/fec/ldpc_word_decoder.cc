@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ldpc_word_decoder.h"
 
+#include "support/require.h"
+
 #include <cmath>
 #include <limits>
 
@@ -69,6 +71,14 @@ private:
 };
 
 } // namespace
+
+int checked_iterations(int iterations) { return in_range("iterations", iterations, 1, 1000); }
+
+void ldpc_word_decoder::reserve(int n)
+{
+    room_for(n, d_soft);
+    room_for(n, d_posteriors);
+}
 
 ldpc_result ldpc_word_decoder::decode(const ldpc_code& code, const int8_t* soft, float scale,
                                       ldpc_effort effort)

@@ -16,6 +16,9 @@ struct ldpc_effort {
     bool give_up = false; //!< stop early when the unsatisfied checks do not become fewer
 };
 
+//! For a user's number. Throws std::invalid_argument.
+int checked_iterations(int iterations);
+
 struct ldpc_result {
     bool checks_hold;  //!< and no bit of the message is left unknown
     int iterations;    //!< 0 if every sign was right
@@ -23,7 +26,7 @@ struct ldpc_result {
 };
 
 /*!
- * For one thread, and any code. It allocates 260 kB when made, and later only for a larger n.
+ * For one thread, and any code. It allocates 300 kB when made, and later only for a larger n.
  *
  * In LLRs and soft bits, positive means 1, and 0 or NaN means unknown. If every sign is right, so
  * is the message, whatever the magnitudes.
@@ -31,7 +34,11 @@ struct ldpc_result {
 class ldpc_word_decoder
 {
 public:
-    //! From n soft bits that ldpc_quantise() made with this `scale`.
+    //! Allocates now for words of up to n bits.
+    void reserve(int n);
+
+    //! From n soft bits that ldpc_quantise() made with this `scale`. Far below a rate of 1/10,
+    //! rounding each repeat costs a few tenths of a decibel that floats do not.
     ldpc_result decode(const ldpc_code& code, const int8_t* soft, float scale,
                        ldpc_effort effort = {});
 

@@ -17,6 +17,15 @@ inline constexpr auto bits_of_bytes = [] {
     return bits;
 }();
 
+//! Whether each byte is 0 or 1.
+inline bool are_bits(const uint8_t* bytes, size_t count)
+{
+    uint8_t seen = 0;
+    for (size_t i = 0; i < count; ++i)
+        seen |= bytes[i];
+    return seen <= 1;
+}
+
 inline void unpack_bits(const uint8_t* packed, size_t count, uint8_t* bits)
 {
     for (size_t i = 0; i < count / 8; ++i)

@@ -11,6 +11,7 @@ from ._differential import (
     differential_encoder,
 )
 from ._error_counter import error_counter
+from ._ldpc import ldpc_decode, ldpc_decoder, ldpc_encode, ldpc_encoder
 
 __all__ = [
     "channel_estimator",
@@ -23,6 +24,10 @@ __all__ = [
     "encoder",
     "error_counter",
     "fading_channel",
+    "ldpc_decode",
+    "ldpc_decoder",
+    "ldpc_encode",
+    "ldpc_encoder",
     "pilot_inserter",
     "soft_decoder",
 ]

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ldpc_word_decoder.h"
+
+// Many words of one code, one after another, with a bit in each byte.
+namespace gr::stbc
+{
+
+//! Throws std::invalid_argument if a byte is neither 0 nor 1.
+void ldpc_encode_words(const ldpc_code& code, const uint8_t* bits, size_t words, uint8_t* sent);
+
+//! The LLRs may have any scale.
+void ldpc_decode_words(const ldpc_code& code, const float* llrs, size_t words, ldpc_effort effort,
+                       uint8_t* bits, bool* checks_hold);
+
+} // namespace gr::stbc
