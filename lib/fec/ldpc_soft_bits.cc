@@ -41,10 +41,12 @@ class magnitude_histogram
 public:
     magnitude_histogram(const float* llrs, size_t count) : d_size(std::min(count, sample_size))
     {
-        // Steps of the golden ratio fall in with no period of the bits, such as a symbol's.
+        // One from each stretch, in order for the cache's sake. Its place there moves by the golden
+        // ratio, which falls in with no period of the bits, such as a symbol's.
+        const uint64_t stretch = d_size ? (uint64_t(count) << 16) / d_size : 0;
         uint32_t phase = 0;
         for (size_t i = 0; i < d_size; ++i, phase += 2654435769u)
-            add(llrs[count == d_size ? i : phase * uint64_t(count) >> 32]);
+            add(llrs[(i * stretch + (stretch * (phase >> 16) >> 16)) >> 16]);
         uint16_t sum = 0;
         for (int bin = d_highest; bin >= d_lowest; --bin)
             d_at_least[margin_bins + bin] = sum += d_at_least[margin_bins + bin];
