@@ -43,7 +43,7 @@ void add_repeats(const ldpc_code& code, Value value, Finish finish)
 /*!
  * A word is hopeless when its unsatisfied checks have stopped falling, and are more than a word
  * that decodes in time still has. The numbers are fitted to words of all sizes and rates at an SNR
- * where 30% fail, so that about one in 1000 of the others is given up.
+ * where 30% fail, so that fewer than one in 1000 of the others is given up.
  */
 class progress_watch
 {
@@ -66,7 +66,7 @@ public:
 private:
     const int d_checks;
     const double d_fall;
-    double d_share = 0.25;
+    double d_share = 0.27;
     std::array<int, 3> d_fewest; //!< unsatisfied checks, up to one, two and three iterations ago
 };
 
