@@ -3,15 +3,19 @@
 
 #include "ldpc_word_decoder.h"
 
-// Many words of one code, one after another, with a bit in each byte.
+#include <functional>
+
+// Many words of one code, one after another, with a bit in each byte. Both functions ask
+// `interrupted` before each word, and return false if it stopped them.
 namespace gr::stbc
 {
 
 //! Throws std::invalid_argument if a byte is neither 0 nor 1.
-void ldpc_encode_words(const ldpc_code& code, const uint8_t* bits, size_t words, uint8_t* sent);
+bool ldpc_encode_words(const ldpc_code& code, const uint8_t* bits, size_t words, uint8_t* sent,
+                       const std::function<bool()>& interrupted);
 
 //! The LLRs may have any scale.
-void ldpc_decode_words(const ldpc_code& code, const float* llrs, size_t words, ldpc_effort effort,
-                       uint8_t* bits, bool* checks_hold);
+bool ldpc_decode_words(const ldpc_code& code, const float* llrs, size_t words, ldpc_effort effort,
+                       uint8_t* bits, bool* checks_hold, const std::function<bool()>& interrupted);
 
 } // namespace gr::stbc

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "signal_poll.h"
 
 #include <gnuradio/stbc/ldpc.h>
 
@@ -12,18 +13,16 @@ namespace gr::stbc
 namespace
 {
 
-//! Calls work(first word, count) without the interpreter's lock, in batches short enough for
-//! Ctrl-C.
+//! Without the GIL. `work` says whether it finished.
 template <class Work>
-void in_batches_of_words(size_t words, size_t cost_of_word, Work work)
+void run_until_ctrl_c(Work work)
 {
-    const size_t batch = (size_t(1) << 27) / cost_of_word + 1;
-    for (size_t first = 0; first < words; first += batch) {
-        if (PyErr_CheckSignals())
-            throw py::error_already_set();
+    {
         const py::gil_scoped_release unlocked;
-        work(first, std::min(batch, words - first));
+        if (work())
+            return;
     }
+    throw py::error_already_set();
 }
 
 dense_array<uint8_t> ldpc_encode(const dense_array<uint8_t>& bits, int n)
@@ -31,9 +30,8 @@ dense_array<uint8_t> ldpc_encode(const dense_array<uint8_t>& bits, int n)
     const ldpc_code code(bits.shape(1), n);
     dense_array<uint8_t> sent({bits.shape(0), py::ssize_t(n)});
     uint8_t* out = sent.mutable_data();
-    in_batches_of_words(bits.shape(0), n, [&](size_t first, size_t count) {
-        ldpc_encode_words(code, bits.data() + first * code.k(), count, out + first * n);
-    });
+    run_until_ctrl_c(
+        [&] { return ldpc_encode_words(code, bits.data(), bits.shape(0), out, signal_poll()); });
     return sent;
 }
 
@@ -45,11 +43,9 @@ py::tuple ldpc_decode(const dense_array<float>& llrs, int k, int iterations)
     dense_array<bool> sound(llrs.shape(0));
     uint8_t* out = bits.mutable_data();
     bool* flags = sound.mutable_data();
-    // However few its bits, an iteration takes whole vectors.
-    const size_t cost = code.n() + size_t(iterations) * (code.distinct_bits() + 2000);
-    in_batches_of_words(llrs.shape(0), cost, [&](size_t first, size_t count) {
-        ldpc_decode_words(code, llrs.data() + first * code.n(), count, effort, out + first * k,
-                          flags + first);
+    run_until_ctrl_c([&] {
+        return ldpc_decode_words(code, llrs.data(), llrs.shape(0), effort, out, flags,
+                                 signal_poll());
     });
     return py::make_tuple(bits, sound);
 }
