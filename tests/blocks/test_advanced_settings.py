@@ -26,6 +26,8 @@ BLOCKS = {
     "encoder, vector": lambda: stbc.encoder(ALAMOUTI, vector=True),
     "error_counter": lambda: stbc.error_counter(2),
     "fading_channel": lambda: stbc.fading_channel(2, 2, 10, 2, csi="stream"),
+    "ldpc_decoder": lambda: stbc.ldpc_decoder(100, 200),
+    "ldpc_encoder": lambda: stbc.ldpc_encoder(100, 200),
     "ofdm_demodulator": lambda: stbc.link.ofdm_demodulator(FORMAT, 2),
     "ofdm_modulator": lambda: stbc.link.ofdm_modulator(FORMAT),
     "packet_deframer": lambda: stbc.link.packet_deframer(FORMAT),
