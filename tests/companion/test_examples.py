@@ -68,6 +68,11 @@ def test_headless_examples_print_their_error_rate(name, tmp_path):
     assert low < float(re.fullmatch(r"BER (\S+) in \d{6,} bits\n", report)[1]) < high
 
 
+def test_the_ldpc_example_makes_no_errors_a_decibel_higher(tmp_path):
+    script = compiled(EXAMPLES / "soft_fec.grc", tmp_path)
+    assert printed(sys.executable, script, "--snr-db", "3.4") == "BER 0.000e+00 in 512000 bits\n"
+
+
 @pytest.mark.parametrize("name", WINDOWED)
 def test_windowed_examples_run_and_follow_their_slider(name, tmp_path):
     compiled(EXAMPLES / f"{name}.grc", tmp_path)
