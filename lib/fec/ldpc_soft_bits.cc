@@ -120,7 +120,9 @@ ldpc_blind_scales find_ldpc_scales(const ldpc_code& code, const float* llrs, siz
     const magnitude_histogram magnitudes(llrs, count);
     const double most = 0.99 * magnitudes.known();
     const double needed = std::min(needed_information(code), most);
-    return {magnitudes.scale_for(needed), magnitudes.scale_for((needed + most) / 2)};
+    // At very low rates each LLR should be weak, and only the sums of its repeats strong.
+    const double generous = std::min((needed + most) / 2, 2.5 * needed);
+    return {magnitudes.scale_for(needed), magnitudes.scale_for(generous)};
 }
 
 } // namespace gr::stbc
