@@ -127,7 +127,7 @@ def test_channels_that_share_the_default_seed_warn_once(seeds, warnings, capfd):
 
 GOOD = {
     "code": CODE, "constellation": [1, -1], "num_tx": 4, "num_rx": 1, "snr_db": 10, "coherence": 4,
-    "period": 4, "bits_per_symbol": 2,
+    "period": 4, "bits_per_symbol": 2, "k": 40, "n": 80,
 }  # fmt: skip
 BLOCKS = [
     *(
