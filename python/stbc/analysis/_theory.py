@@ -33,7 +33,10 @@ class TheoryCurve:
 def theoretical_ber(
     code: Code, constellation: Constellation, snr_db: ArrayLike, num_rx: AnyInt = 1
 ) -> TheoryCurve:
-    """Exact for orthogonal codes with QAM or PSK; otherwise from exact pairwise probabilities.
+    """The bit error rate in independent Rayleigh fading, with no channel code.
+
+    It is exact for orthogonal, hopping and sweeping codes with QAM or PSK. For the others it is the
+    union bound, from exact pairwise probabilities.
 
     >>> from gnuradio import stbc
     >>> curve = theoretical_ber(stbc.alamouti_code(), stbc.qam(4), [10])
@@ -45,12 +48,13 @@ def theoretical_ber(
         raise wrong_kind("snr_db", "real numbers", snr_db)
     snr_db = np.array(snr_db, float).ravel()
     snrs, parts = 10 ** (snr_db / 10), Parts(constellation, labelled=True)
-    gain, branches = _orthogonal_gain(code), code.num_tx * num_rx
+    combining = _equal_branches(code)
     exact = (
         _grid_errors if parts.per_symbol == 2 else _psk_errors if _is_psk(parts.points) else None
     )
-    if gain and exact:
-        errors = [exact(parts, gain * snr, branches) for snr in snrs]
+    if combining and exact:
+        gain, branches = combining
+        errors = [exact(parts, gain * snr, branches * num_rx) for snr in snrs]
         return TheoryCurve("closed form", snr_db, np.array(errors) / parts.bits_per_symbol)
 
     found = spectra(code, parts)
@@ -80,14 +84,21 @@ def _pairwise(branch_snrs: _Floats, repeats: int, end: float = np.pi / 2) -> Any
     return sum(terms) * end / (2 * np.pi)
 
 
-def _orthogonal_gain(code: Code) -> float | None:
-    """c, if S^H S = c |x|^2 I."""
+def _equal_branches(code: Code) -> tuple[float, int] | None:
+    """The gain c and the count r, if decoding is maximal-ratio combining of r equal branches.
+
+    It is so if S^H S is the sum of c |x[k]|^2 P[k], where each P[k] is a projection of rank r.
+    """
     if len(code.groups) < 2 * code.num_symbols:
         return None
     weights = code.weights
     squares = weights.conj().transpose(0, 2, 1) @ weights
-    gain = float(squares[0, 0, 0].real)
-    return gain if np.allclose(squares, gain * np.eye(code.num_tx), 0, 1e-6 * gain) else None
+    values = np.linalg.eigvalsh(squares[::2])
+    gain = float(values[0, -1])
+    used = values[0] > gain / 2
+    equal = np.allclose(values, gain * used, 0, 1e-6 * gain)
+    same_for_i_and_q = np.allclose(squares[::2], squares[1::2], 0, 1e-6 * gain)
+    return (gain, int(used.sum())) if equal and same_for_i_and_q else None
 
 
 def _grid_errors(parts: Parts, snr: float, branches: int) -> float:
