@@ -9,14 +9,14 @@ parameters:
     dtype: enum
     default: cuw
     options: [cuw, alamouti, orthogonal, orthogonal_half, quasi_orthogonal, ciod, golden, silver,
-        multiplexing, linear, file]
+        multiplexing, hopping, sweeping, linear, file]
     option_labels: [CUW, Alamouti, Orthogonal, Orthogonal (rate 1/2), Quasi-orthogonal, CIOD, Golden,
-        Silver, Spatial multiplexing, Own weights, From a file]
+        Silver, Spatial multiplexing, Hopping (as LTE), Sweeping (as Wi-Fi), Own weights, From a file]
 -   id: num_tx
     label: Transmit Antennas
     dtype: int
     default: '4'
-    hide: ${ 'none' if family in ('cuw', 'orthogonal', 'orthogonal_half', 'quasi_orthogonal', 'ciod', 'multiplexing') else 'all' }
+    hide: ${ 'none' if family in ('cuw', 'orthogonal', 'orthogonal_half', 'quasi_orthogonal', 'ciod', 'multiplexing', 'hopping', 'sweeping') else 'all' }
 -   id: group_size
     label: Group Size
     dtype: int
@@ -65,6 +65,8 @@ value: >-
     stbc.orthogonal_code(num_tx, rate=0.5, total_power=total_power) if family == 'orthogonal_half' else
     stbc.silver_code(total_power=total_power) if family == 'silver' else
     stbc.multiplexing_code(num_tx, total_power=total_power) if family == 'multiplexing' else
+    stbc.hopping_code(num_tx, total_power=total_power) if family == 'hopping' else
+    stbc.sweeping_code(num_tx, total_power=total_power) if family == 'sweeping' else
     stbc.linear_code(weights) if family == 'linear' else
     stbc.load_code(path, axes=axes or None, pairs=pairs or None) }
 
@@ -77,7 +79,7 @@ templates:
         self.${id} = ${id} = stbc.ciod_code(${num_tx}, ${group_size}, total_power=${total_power})
         % elif family == 'orthogonal_half':
         self.${id} = ${id} = stbc.orthogonal_code(${num_tx}, rate=0.5, total_power=${total_power})
-        % elif family in ('orthogonal', 'quasi_orthogonal', 'multiplexing'):
+        % elif family in ('orthogonal', 'quasi_orthogonal', 'multiplexing', 'hopping', 'sweeping'):
         self.${id} = ${id} = stbc.${family}_code(${num_tx}, total_power=${total_power})
         % elif family in ('alamouti', 'golden', 'silver'):
         self.${id} = ${id} = stbc.${family}_code(total_power=${total_power})
@@ -93,6 +95,8 @@ documentation: |-
     CUW: Clifford unitary-weight codes for 2 to 64 antennas, decided Group Size symbols at a time. Group Size goes from 1 up to half the antennas (rounded up to a power of two), and at most 8. At equal rate the smaller group is cheaper and makes fewer errors, and on two antennas Alamouti is better still. `gr_stbc list --tx N` compares them.
 
     The others are for comparison. Orthogonal codes are square, for 2 to 64 antennas, or of rate 1/2, for 3 to 8. CIOD is the coordinate-interleaved orthogonal design. Golden and Silver send two symbols a sample from two antennas. Spatial multiplexing sends one from each antenna, with no transmit diversity.
+
+    Hopping sends Alamouti's code on one pair of antennas after another. Sweeping sends each symbol from all antennas, with turning phases. Both have rate 1, for 2 to 64 antennas, and need error correction to collect the diversity of all of them.
 
     Rotation: full diversity needs it. An orthogonal matrix may be typed in.
 

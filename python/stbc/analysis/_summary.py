@@ -8,7 +8,7 @@ import numpy as np
 from .._native import Code, require_decodable
 from .._support.checked import AnyInt, checked
 from ..codes._constellations import Constellation
-from ..codes._names import baselines_for, codes_for
+from ..codes._names import baselines_for, codes_for, rivals_for
 from ..codes._parts import Parts
 from ._peak import peak_to_average_db
 from ._spectrum import spectra
@@ -80,7 +80,8 @@ def compare_codes(
 
     One is `beaten_by` another of its rate that is at least as good in diversity, coding gain and
     decoding cost, and better in one of them or, failing that, in peak power. `baselines` appends
-    spatial multiplexing, the Silver code and the orthogonal code of rate 1/2, where they exist.
+    spatial multiplexing, the Silver code and the orthogonal code of rate 1/2, where they exist,
+    and then hopping and sweeping. All the figures are for a link with no channel code.
 
     >>> from gnuradio import stbc
     >>> [summary.code for summary in compare_codes(2, stbc.qam(4))[:2]]
@@ -89,6 +90,7 @@ def compare_codes(
     summaries = _ranked(codes_for(num_tx), constellation)
     if baselines:
         summaries += _ranked(baselines_for(num_tx), constellation)
+        summaries += [summarize(code, constellation) for code in rivals_for(num_tx)]
     return [
         dataclasses.replace(
             summary, beaten_by=next((s.code for s in summaries if _beats(s, summary)), None)

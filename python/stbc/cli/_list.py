@@ -23,7 +23,8 @@ def run(options: argparse.Namespace) -> None:
     print_table([heading, *map(_row, summaries)])
     print(
         f"\nWith {options.constellation}. Beaten: another of the same rate has no less diversity\n"
-        "or coding gain and no more candidates, and is better in one of these or in peak power."
+        "or coding gain and no more candidates, and is better in one of these or in peak power.\n"
+        "These figures are for no channel code. With one, hopping and sweeping gain diversity."
     )
     if not all(summary.exhaustive for summary in summaries):
         print("<= marks an upper bound, from a sample of the nearest codeword differences.")

@@ -14,6 +14,7 @@ from ._constellations import named_constellation, psk, qam
 from ._cuw import cuw_code
 from ._linear import alamouti_code, linear_code
 from ._names import named_code
+from ._rivals import hopping_code, sweeping_code
 from ._storage import load_code, save_code
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "clifford_generators",
     "cuw_code",
     "golden_code",
+    "hopping_code",
     "linear_code",
     "load_code",
     "multiplexing_code",
@@ -37,4 +39,5 @@ __all__ = [
     "quasi_orthogonal_code",
     "save_code",
     "silver_code",
+    "sweeping_code",
 ]

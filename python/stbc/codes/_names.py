@@ -17,10 +17,11 @@ from ._baselines import (
 )
 from ._cuw import cuw_code, group_sizes
 from ._linear import alamouti_code
+from ._rivals import hopping_code, sweeping_code
 
 EXAMPLES = (
     "cuw:8:2, cuw:8:2:none, alamouti, orthogonal:4, orthogonal:4:0.5, quasi-orthogonal:8, ciod:8, "
-    "ciod:8:2, golden, silver, multiplexing:2"
+    "ciod:8:2, golden, silver, multiplexing:2, hopping:4, sweeping:4"
 )
 
 _PATTERNS: dict[str, Callable[..., Code]] = {
@@ -33,6 +34,8 @@ _PATTERNS: dict[str, Callable[..., Code]] = {
     r"golden": golden_code,
     r"silver": silver_code,
     r"multiplexing:(\d+)": multiplexing_code,
+    r"hopping:(\d+)": hopping_code,
+    r"sweeping:(\d+)": sweeping_code,
 }
 
 
@@ -41,8 +44,8 @@ def named_code(name: str) -> Code:
     """The built-in code with this `code.name`.
 
     Names look like `cuw:8:2`, `cuw:8:2:none`, `alamouti`, `orthogonal:4`, `orthogonal:4:0.5`,
-    `quasi-orthogonal:8`, `ciod:8`, `ciod:8:2`, `golden`, `silver` and `multiplexing:2`. After the
-    family come the arguments of its function.
+    `quasi-orthogonal:8`, `ciod:8`, `ciod:8:2`, `golden`, `silver`, `multiplexing:2`, `hopping:4`
+    and `sweeping:4`. After the family come the arguments of its function.
 
     >>> named_code("cuw:8:2").rate
     1.0
@@ -72,9 +75,14 @@ def codes_for(num_tx: int) -> list[Code]:
 
 
 def baselines_for(num_tx: int) -> list[Code]:
-    """The other built-in codes for a number of antennas."""
+    """The textbook codes that codes_for leaves out."""
     return [
         multiplexing_code(num_tx),
         *([silver_code()] if num_tx == 2 else []),
         *([orthogonal_code(num_tx, 0.5)] if num_tx in HALF_RATE_ANTENNAS else []),
     ]
+
+
+def rivals_for(num_tx: int) -> list[Code]:
+    """The codes that rely on a channel code. On two antennas, hopping is Alamouti's code."""
+    return [*([hopping_code(num_tx)] if num_tx > 2 else []), sweeping_code(num_tx)]
