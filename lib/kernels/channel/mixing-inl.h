@@ -39,28 +39,43 @@ HWY_INLINE void add_product(V a_real, V a_imag, V b_real, V b_imag, V& real, V& 
     imag = MulAdd(a_imag, b_real, MulAdd(a_real, b_imag, imag));
 }
 
-template <class D>
-HWY_INLINE void mix_held_at(D tag, const sample* const* in, size_t inputs, size_t offset,
-                            const sample* gains, size_t gain_stride, sample* out)
+//! As many pieces of so many vectors as fit from `first` on. Returns where they end.
+template <size_t Vectors, class D>
+HWY_INLINE size_t mix_held_pieces(D tag, const sample* const* in, size_t inputs, size_t offset,
+                                  const sample* gains, size_t gain_stride, size_t first,
+                                  size_t count, sample* out)
 {
-    hn::Vec<D> real, imag, x_real, x_imag;
-    hn::LoadInterleaved2(tag, floats(out), real, imag);
-    for (size_t k = 0; k < inputs; ++k) {
-        hn::LoadInterleaved2(tag, floats(in[k] + offset), x_real, x_imag);
-        const float* gain = floats(gains + k * gain_stride);
-        add_product(Set(tag, gain[0]), Set(tag, gain[1]), x_real, x_imag, real, imag);
+    constexpr size_t step = hn::MaxLanes(D());
+    for (; first + Vectors * step <= count; first += Vectors * step) {
+        hn::Vec<D> real[Vectors], imag[Vectors], x_real, x_imag;
+#pragma GCC unroll 4
+        for (size_t v = 0; v < Vectors; ++v)
+            hn::LoadInterleaved2(tag, floats(out + first + v * step), real[v], imag[v]);
+        for (size_t k = 0; k < inputs; ++k) {
+            const float* gain = floats(gains + k * gain_stride);
+#pragma GCC unroll 4
+            for (size_t v = 0; v < Vectors; ++v) {
+                hn::LoadInterleaved2(tag, floats(in[k] + offset + first + v * step), x_real,
+                                     x_imag);
+                add_product(Set(tag, gain[0]), Set(tag, gain[1]), x_real, x_imag, real[v], imag[v]);
+            }
+        }
+#pragma GCC unroll 4
+        for (size_t v = 0; v < Vectors; ++v)
+            hn::StoreInterleaved2(real[v], imag[v], tag, floats(out + first + v * step));
     }
-    hn::StoreInterleaved2(real, imag, tag, floats(out));
+    return first;
 }
 
+// Each sum waits for its last product, so with many taps it pays to keep several sums going.
 void mix_held(const sample* const* in, size_t inputs, size_t offset, const sample* gains,
               size_t gain_stride, size_t count, sample* out)
 {
-    size_t i = 0;
-    for (; i + lanes <= count; i += lanes)
-        mix_held_at(d, in, inputs, offset + i, gains, gain_stride, out + i);
-    for (; i < count; ++i)
-        mix_held_at(d_single, in, inputs, offset + i, gains, gain_stride, out + i);
+    constexpr hn::CappedTag<float, 4> d_four;
+    size_t done = mix_held_pieces<4>(d, in, inputs, offset, gains, gain_stride, 0, count, out);
+    done = mix_held_pieces<1>(d, in, inputs, offset, gains, gain_stride, done, count, out);
+    done = mix_held_pieces<1>(d_four, in, inputs, offset, gains, gain_stride, done, count, out);
+    mix_held_pieces<1>(d_single, in, inputs, offset, gains, gain_stride, done, count, out);
 }
 
 void mix_varying(const sample* const* in, size_t inputs, const sample* gains, size_t count,
