@@ -57,7 +57,8 @@ public:
         require(d_csi_tags || d_csi_streams || csi == "none",
                 "csi must be \"tag\", \"stream\" or \"none\", not \"", csi, "\"");
         require(d_simulator.is_flat() || csi == "none",
-                "a multipath channel has no single H to report; use csi=\"none\" and estimate it");
+                "a multipath or delayed channel has no single H to report; use csi=\"none\" and "
+                "estimate it");
         set_snr_db(snr_db);
         set_history(d_simulator.memory() + 1);
         set_tag_propagation_policy(TPP_DONT);

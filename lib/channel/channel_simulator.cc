@@ -25,12 +25,13 @@ bool fits_short_blocks(size_t num_tx, size_t num_rx, size_t length)
 
 channel_simulator::channel_simulator(int num_tx, int num_rx, int64_t coherence, uint64_t seed,
                                      const fading_profile& profile, bool interleaved)
-    : d_fading(num_tx, num_rx, coherence, seed, profile), d_num_tx(num_tx), d_num_rx(num_rx),
-      d_coherence(coherence), d_capacity(std::max<size_t>(16, gains_in_cache / d_fading.size())),
-      d_interleaved(interleaved),
+    : d_fading(num_tx, num_rx, coherence, seed, profile), d_line(d_fading.delays()),
+      d_num_tx(num_tx), d_num_rx(num_rx), d_coherence(coherence),
+      d_size(delays().size() * num_tx * num_rx),
+      d_capacity(std::max<size_t>(16, gains_in_cache / d_size)), d_interleaved(interleaved),
       d_blocks_are_short(is_flat() && fits_short_blocks(num_tx, num_rx, coherence)),
-      d_channels((1 + d_capacity) * d_fading.size()), d_expanded(d_capacity * d_fading.size()),
-      d_inputs(d_fading.delays().size() * num_tx), d_outputs(num_rx)
+      d_paths(d_fading.size()), d_channels((1 + d_capacity) * d_size),
+      d_expanded(d_capacity * d_size), d_inputs(delays().size() * num_tx), d_outputs(num_rx)
 {
     for (int r = 0; r < num_rx; ++r)
         d_noise.emplace_back(seed, 1 + r);
@@ -54,7 +55,7 @@ channel_simulator::progress channel_simulator::run(const std::complex<float>* co
                                                    size_t end, float noise_deviation,
                                                    std::complex<float>* reported)
 {
-    const size_t size = d_fading.size(), count = step_length(end - offset);
+    const size_t size = d_size, count = step_length(end - offset);
     const size_t fresh = count > d_left ? (count - d_left - 1) / d_coherence + 1 : 0;
 
     // Row 0 is the channel that carries on from the last call.
@@ -63,7 +64,7 @@ channel_simulator::progress channel_simulator::run(const std::complex<float>* co
     // Whole blocks leave none to carry on, so they can be drawn where they are wanted.
     const bool whole_blocks = d_blocks_are_short && count == fresh * d_coherence;
     std::complex<float>* channels = whole_blocks && reported ? reported : &d_channels[size];
-    d_fading.next(fresh, channels);
+    draw_channels(fresh, channels);
     d_newest = whole_blocks ? 0 : fresh;
     if (reported && reported != channels)
         std::copy_n(channels, fresh * size, reported);
@@ -82,6 +83,16 @@ channel_simulator::progress channel_simulator::run(const std::complex<float>* co
     d_left = d_left + fresh * d_coherence - count;
     d_position += count;
     return done;
+}
+
+void channel_simulator::draw_channels(size_t count, std::complex<float>* channels)
+{
+    if (d_line.is_direct())
+        return d_fading.next(count, channels);
+    for (size_t c = 0; c < count; ++c) {
+        d_fading.next(1, d_paths.data());
+        d_line.spread(d_paths.data(), d_num_tx * d_num_rx, channels + c * d_size);
+    }
 }
 
 void channel_simulator::draw_noise(std::complex<float>* const* out, size_t offset, size_t count,
@@ -126,7 +137,7 @@ void channel_simulator::find_inputs(const std::complex<float>* const* in, size_t
     for (size_t k = 0; k < d_inputs.size(); ++k) {
         const size_t t = k % d_num_tx;
         const auto* now = d_interleaved ? &d_sent[t * span + memory()] : in[t] + offset;
-        d_inputs[k] = now - d_fading.delays()[k / d_num_tx];
+        d_inputs[k] = now - delays()[k / d_num_tx];
     }
 }
 
@@ -140,7 +151,7 @@ void channel_simulator::interleave_outputs(size_t count, std::complex<float>* ou
 void channel_simulator::mix_by_channel(size_t count)
 {
     const std::complex<float>* gains = d_channels.data();
-    for (size_t start = 0, lasts = d_left; start < count; gains += d_fading.size()) {
+    for (size_t start = 0, lasts = d_left; start < count; gains += d_size) {
         const size_t length = std::min(lasts, count - start);
         for (size_t r = 0; r < d_outputs.size(); ++r)
             d_kernels.mix_held(d_inputs.data(), d_inputs.size(), start, gains + r, d_outputs.size(),
@@ -152,7 +163,7 @@ void channel_simulator::mix_by_channel(size_t count)
 
 void channel_simulator::mix_by_sample(size_t count)
 {
-    const size_t size = d_fading.size();
+    const size_t size = d_size;
     if (d_coherence > 1)
         for (size_t i = 0; i < count; ++i)
             std::copy_n(&d_channels[(i + d_coherence - d_left) / d_coherence * size], size,

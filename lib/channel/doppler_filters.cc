@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "doppler_filters.h"
 
+#include "windowed_sinc.h"
+
 #include <cmath>
 #include <numeric>
 
@@ -35,17 +37,6 @@ std::vector<float> design_shaping()
     return filter;
 }
 
-// By its power series, since libc++ has no special functions.
-double bessel_i0(double x)
-{
-    double sum = 1, term = 1;
-    for (int k = 1; term > 1e-17 * sum; ++k) {
-        term *= x * x / (4.0 * k * k);
-        sum += term;
-    }
-    return sum;
-}
-
 // A Kaiser-windowed sinc, flat to 0.2% over the Doppler band.
 std::vector<float> design_interpolation()
 {
@@ -54,9 +45,7 @@ std::vector<float> design_interpolation()
     for (int phase = 0; phase <= phases; ++phase)
         for (int i = 0; i < interpolation_taps; ++i) {
             const double x = i - (half - 1) - double(phase) / phases;
-            const double window =
-                bessel_i0(beta * std::sqrt(1 - x * x / (half * half))) / bessel_i0(beta);
-            table.push_back(float(x == 0 ? 1 : window * std::sin(M_PI * x) / (M_PI * x)));
+            table.push_back(float(windowed_sinc(x, half, beta)));
         }
     return table;
 }

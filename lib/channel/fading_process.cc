@@ -15,17 +15,42 @@ namespace gr::stbc
 namespace
 {
 
-std::vector<int> delays_with_power(const std::vector<double>& powers)
+double delay_of(const fading_profile& profile, size_t path)
 {
+    return profile.tap_delays.empty() ? double(path) : profile.tap_delays[path];
+}
+
+//! Their places in the profile's lists, earliest first.
+std::vector<size_t> paths_with_power(const fading_profile& profile)
+{
+    const auto &powers = profile.tap_powers, &delays = profile.tap_delays;
     in_range("the number of tap_powers", powers.size(), 1, limits::channel_taps);
-    std::vector<int> delays;
-    for (size_t delay = 0; delay < powers.size(); ++delay) {
-        require(powers[delay] >= 0 && powers[delay] < 1e300,
+    require(delays.empty() || delays.size() == powers.size(),
+            "tap_delays and tap_powers must have the same length, not ", delays.size(), " and ",
+            powers.size());
+    for (const double delay : delays)
+        require(delay >= 0 && delay <= limits::channel_taps - 1,
+                "tap_delays are in samples, and must be from 0 to ", limits::channel_taps - 1,
+                ", not ", delay);
+    std::vector<size_t> paths;
+    for (size_t path = 0; path < powers.size(); ++path) {
+        require(powers[path] >= 0 && powers[path] < 1e300,
                 "tap_powers must be finite and not negative (they are linear, not dB)");
-        if (powers[delay] > 0)
-            delays.push_back(int(delay));
+        if (powers[path] > 0)
+            paths.push_back(path);
     }
-    require(!delays.empty(), "tap_powers must not all be zero");
+    require(!paths.empty(), "tap_powers must not all be zero");
+    std::stable_sort(paths.begin(), paths.end(), [&](size_t a, size_t b) {
+        return delay_of(profile, a) < delay_of(profile, b);
+    });
+    return paths;
+}
+
+std::vector<double> delays_with_power(const fading_profile& profile)
+{
+    std::vector<double> delays;
+    for (const size_t path : paths_with_power(profile))
+        delays.push_back(delay_of(profile, path));
     return delays;
 }
 
@@ -37,9 +62,10 @@ bool is_uncorrelated(const std::vector<std::complex<double>>& correlation)
 void check_played(const fading_profile& profile, size_t gains)
 {
     require(profile.k_factor == 0 && is_uncorrelated(profile.tx_correlation) &&
-                is_uncorrelated(profile.rx_correlation) && profile.tap_powers.size() == 1,
+                is_uncorrelated(profile.rx_correlation) && profile.tap_powers.size() == 1 &&
+                delay_of(profile, 0) == 0,
             "channels are played as they are, so they go with no k_factor, tx_correlation, "
-            "rx_correlation or tap_powers");
+            "rx_correlation, tap_powers or tap_delays");
     require(profile.channels.size() % gains == 0, "channels must hold whole matrices of num_tx * ",
             "num_rx = ", gains, " gains, not ", profile.channels.size(), " gains in all");
     const auto bad = std::find_if(profile.channels.begin(), profile.channels.end(), [](auto gain) {
@@ -68,7 +94,7 @@ void fading_process::window::weigh(const channel_kernels& kernels, const float* 
 fading_process::fading_process(int num_tx, int num_rx, int64_t interval, uint64_t seed,
                                const fading_profile& profile)
     : d_num_tx(checked_num_tx(num_tx)), d_num_rx(checked_num_rx(num_rx)),
-      d_delays(delays_with_power(profile.tap_powers)),
+      d_delays(delays_with_power(profile)),
       d_size(in_range("num_tx * num_rx * (taps with power)", d_delays.size() * num_tx * num_rx, 1,
                       limits::channel_gains)),
       d_interval(interval), d_played(profile.channels),
@@ -83,8 +109,8 @@ fading_process::fading_process(int num_tx, int num_rx, int64_t interval, uint64_
             "k_factor is a ratio of powers, not dB, so it must be at least 0, not ",
             profile.k_factor);
     const double total = std::accumulate(profile.tap_powers.begin(), profile.tap_powers.end(), 0.0);
-    for (const int delay : d_delays)
-        d_scattered.push_back(float(std::sqrt(profile.tap_powers[delay] / total)));
+    for (const size_t path : paths_with_power(profile))
+        d_scattered.push_back(float(std::sqrt(profile.tap_powers[path] / total)));
     const double scattered_share = 1 / (1 + profile.k_factor);
     d_fixed = d_scattered[0] * float(std::sqrt(1 - scattered_share));
     d_scattered[0] *= float(std::sqrt(scattered_share));
@@ -124,13 +150,13 @@ void fading_process::draw(size_t count, std::complex<float>* channels)
         d_scattered.size() == 1 && d_scattered[0] == 1)
         return;
     const size_t links = d_num_tx * d_num_rx;
-    for (size_t tap = 0; tap < count * d_delays.size(); ++tap) {
-        std::complex<float>* gains = channels + tap * links;
+    for (size_t path = 0; path < count * d_delays.size(); ++path) {
+        std::complex<float>* gains = channels + path * links;
         for (size_t r = 0; r < d_num_rx; ++r)
             d_tx_correlation.apply(gains + r, d_num_rx);
         for (size_t t = 0; t < d_num_tx; ++t)
             d_rx_correlation.apply(gains + t * d_num_rx, 1);
-        const float amplitude = d_scattered[tap % d_delays.size()];
+        const float amplitude = d_scattered[path % d_delays.size()];
         for (size_t i = 0; i < links; ++i)
             gains[i] *= amplitude;
     }

@@ -9,7 +9,7 @@
 namespace gr::stbc
 {
 
-//! The sequence of channels. One channel is (taps with power, num_tx, num_rx) gains.
+//! The sequence of channels. One channel is (paths with power, num_tx, num_rx) gains.
 class fading_process
 {
 public:
@@ -17,8 +17,8 @@ public:
     fading_process(int num_tx, int num_rx, int64_t interval, uint64_t seed,
                    const fading_profile& profile);
 
-    //! The delay of each tap that has power.
-    const std::vector<int>& delays() const { return d_delays; }
+    //! The delay of each path that has power, in samples, earliest first.
+    const std::vector<double>& delays() const { return d_delays; }
     size_t size() const { return d_size; }
 
     void next(size_t count, std::complex<float>* channels);
@@ -50,15 +50,15 @@ private:
     void play(size_t count, std::complex<float>* channels);
 
     const size_t d_num_tx, d_num_rx;
-    const std::vector<int> d_delays;
+    const std::vector<double> d_delays;
     const size_t d_size;
     const int64_t d_interval;
     const std::vector<std::complex<float>> d_played; //!< empty when channels are drawn
     const antenna_correlation d_tx_correlation, d_rx_correlation;
     const gaussian_source d_source;
     const channel_kernels& d_kernels = active_channel_kernels();
-    std::vector<float> d_scattered; //!< amplitude of each tap's random part
-    float d_fixed;                  //!< gain of the first tap's fixed path
+    std::vector<float> d_scattered; //!< amplitude of each path's random part
+    float d_fixed;                  //!< gain of the first path's fixed part
     uint64_t d_drawn = 0;
     double d_knots_per_channel = 0, d_knot_phase = 0;
     window d_white, d_knots;

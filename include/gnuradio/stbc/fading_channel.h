@@ -15,8 +15,8 @@ namespace gr::stbc
  * means none. The output depends on the seed and the input, not on the scheduler.
  *
  * The true H leaves as a `csi` tag on output 0 (csi = "tag"), as items on one more output
- * (csi = "stream"), or not at all (csi = "none", which multipath requires). Other tags reach every
- * sample output once.
+ * (csi = "stream"), or not at all (csi = "none", which any delayed tap requires). Other tags reach
+ * every sample output once, and are not delayed.
  */
 class STBC_API fading_channel : virtual public gr::block
 {

@@ -14,18 +14,23 @@ struct fading_profile {
     double doppler = 0;
 
     //! Power of a fixed path, with gain 1 between all antennas, over the scattered power of the
-    //! first tap. Linear, not dB; infinity leaves no fading in that tap.
+    //! earliest tap. Linear, not dB; infinity leaves no fading in that tap.
     double k_factor = 0;
 
     //! Kronecker correlation, E[H(i,r) conj(H(j,s))] = tx(i,j) rx(r,s). Empty for none, one value
     //! c for c^(i-j) below the diagonal, or a whole row-major matrix with a unit diagonal.
     std::vector<std::complex<double>> tx_correlation, rx_correlation;
 
-    //! Relative powers of independently fading taps, one sample apart. Scaled to sum to 1.
+    //! Relative powers of independently fading taps. Scaled to sum to 1.
     std::vector<double> tap_powers{1.0};
 
-    //! In place of all the above, (n, num_tx, num_rx) gains: played in turn, unscaled, then again.
+    //! In place of all the others, (n, num_tx, num_rx) gains: played in turn, unscaled, then again.
     std::vector<std::complex<float>> channels{};
+
+    //! The delay of each of tap_powers, from 0 to 1023 samples. Empty for 0, 1, 2, ... If a tap
+    //! with power has a delay that is not whole, it is interpolated, and all taps are 7 samples
+    //! later.
+    std::vector<double> tap_delays{};
 };
 
 } // namespace gr::stbc

@@ -14,7 +14,7 @@ class fading_channel(_native.fading_channel):  # type: ignore[misc]
     """Y = S H + N, with a new H every `coherence` samples.
 
     Drawn gains have unit mean power. The output depends on the seed and the input alone, never on
-    the scheduler. Tags reach every antenna's output once.
+    the scheduler. Tags reach every antenna's output once, and are not delayed.
 
     Args:
         num_tx: Transmit antennas, from 1 to 64.
@@ -27,12 +27,15 @@ class fading_channel(_native.fading_channel):  # type: ignore[misc]
             output, the last, or "none".
         doppler: The greatest Doppler shift over the sample rate, up to 0.5, with Clarke's spectrum.
             0 makes each channel independent of the last.
-        k_factor: Rician K, linear. The fixed path is in the first tap, with one phase throughout.
+        k_factor: Rician K, linear. The fixed path is in the earliest tap, and has one phase.
         tx_correlation: That of neighbouring transmit antennas, c, for c**(i - j); or a matrix.
         rx_correlation: The same for the receive antennas (the Kronecker model).
-        tap_powers: Linear powers of taps one sample apart. More than one needs csi="none".
+        tap_powers: Linear powers of independently fading taps. They are scaled to sum to 1.
+        tap_delays: The delay of each tap, from 0 to 1023 samples; None for 0, 1, 2, ... If any is
+            not whole, the output is 7 samples later, and is accurate up to 0.41 of the sample rate.
+            Any delay but 0 needs csi="none". `delay_profile` gives 3GPP's delays and powers.
         channels: Gains (n, num_tx, num_rx) in place of drawn ones, played in turn, unscaled, and
-            then again. They go with none of the five arguments above.
+            then again. They go with none of the six arguments above.
         vector: On each side, one port whose items hold a sample of each antenna.
 
     Example:
@@ -60,12 +63,10 @@ class fading_channel(_native.fading_channel):  # type: ignore[misc]
         tx_correlation: ArrayLike = 0.0,
         rx_correlation: ArrayLike = 0.0,
         tap_powers: ArrayLike = [1.0],  # noqa: B006 (it is only read)
+        tap_delays: ArrayLike | None = None,
         channels: ArrayLike | None = None,
         vector: bool = False,
     ) -> None:
-        powers = numeric_array("tap_powers", tap_powers)
-        if powers.ndim > 1 or np.any(powers.imag):
-            raise wrong_kind("tap_powers", "a list of real numbers", tap_powers)
         super().__init__(
             num_tx,
             num_rx,
@@ -77,9 +78,10 @@ class fading_channel(_native.fading_channel):  # type: ignore[misc]
             k_factor,
             numeric_array("tx_correlation", tx_correlation),
             numeric_array("rx_correlation", rx_correlation),
-            powers.real,
+            _real_list("tap_powers", tap_powers),
             _played(channels, num_tx, num_rx),
             vector,
+            _delays(tap_delays),
         )
 
     @checked
@@ -102,6 +104,22 @@ class fading_channel(_native.fading_channel):  # type: ignore[misc]
     def doppler(self) -> float:
         """The value last given."""
         return float(super().doppler())
+
+
+def _real_list(name: str, values: ArrayLike) -> NDArray[Any]:
+    array = numeric_array(name, values)
+    if array.ndim > 1 or np.any(array.imag):
+        raise wrong_kind(name, "a list of real numbers", values)
+    return array.real
+
+
+def _delays(tap_delays: ArrayLike | None) -> NDArray[Any]:
+    if tap_delays is None:
+        return np.empty(0)
+    delays = _real_list("tap_delays", tap_delays)
+    if delays.size == 0:
+        raise wrong_kind("tap_delays", "None or a delay for each of tap_powers", tap_delays)
+    return delays
 
 
 def _played(channels: ArrayLike | None, num_tx: int, num_rx: int) -> NDArray[Any]:
