@@ -59,6 +59,7 @@ VALID = {
 VALID_FOR = {
     "Experiment": {"snr_db": [0]},
     "ciod_code": {"num_tx": 4},
+    "delay_profile": {"name": "epa", "sample_rate": 20e6},
     "ldpc_decode": {"llrs": np.ones((1, 80)), "k": 40},
     "ldpc_decoder": {"k": 40, "n": 80},
     "ldpc_encode": {"bits": np.ones((1, 40)), "n": 80},

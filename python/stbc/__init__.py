@@ -1,6 +1,7 @@
 """Space-time block codes for GNU Radio, with exact maximum-likelihood decoding."""
 
 from . import analysis, link, recordings, reference, simulation
+from ._delay_profiles import delay_profile
 from ._native import Code, __version__
 from .bindings import *
 from .codes import *

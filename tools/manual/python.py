@@ -19,10 +19,12 @@ def python_pages() -> dict[str, str]:
     pages = {
         "codes": _module_page("Codes and constellations", stbc, ["Code", *stbc.codes.__all__]),
         "arrays": _module_page("Arrays", stbc, arrays),
+        "channels": _module_page("Channel profiles", stbc, ["delay_profile"]),
     }
     rows = [
         ["[Codes and constellations](python/codes.md)", _summary(stbc.codes)],
         ["[Arrays](python/arrays.md)", "Encoding and decoding without a flowgraph."],
+        ["[Channel profiles](python/channels.md)", "3GPP's multipath profiles."],
         ["[Blocks](blocks.md)", "Each block's page has its class."],
     ]
     for name in SUBPACKAGES:
