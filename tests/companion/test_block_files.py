@@ -16,6 +16,10 @@ SIZES = {"complex": 8, "float": 4, "byte": 1}
 IDS = sorted(path.name.removesuffix(".block.yml") for path in (ROOT / "grc").glob("*.block.yml"))
 VARIABLES = ["stbc_code", "stbc_constellation"]
 OURS = sorted(set(IDS) - {*VARIABLES, "stbc_throttle"})  # the throttle makes a stock block
+# Settings that Companion turns into arguments, or only checks.
+EDITOR_ONLY = {
+    "stbc_fading_channel": {"profile", "sample_rate", "delay_spread", "cp_len", "prefix_warning"}
+}
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +111,7 @@ def test_the_parameters_are_the_constructors(platform, key):
     assert (
         set(block.params)
         - {"id", "alias", "affinity", "minoutbuf", "maxoutbuf", "comment", "implementation"}
+        - EDITOR_ONLY.get(key, set())
         == arguments
     )
     assert all(f"${{{name}}}" in block.templates["make"] for name in arguments)
