@@ -30,6 +30,10 @@ float arrange(const sample* bins, size_t bands, sample* row)
         std::memcpy(pilots, from + 6, sizeof(sample));
         std::memcpy(pilots + 1, from + 19, sizeof(sample));
     }
+    // Other kernels scale some of these, and a NaN left there would outlive its packet.
+    for (size_t band = 0; band < bands; ++band)
+        std::memset(static_cast<void*>(row + band * band_columns + band_carriers), 0,
+                    (band_columns - band_carriers) * sizeof(sample));
     pairs energy = all_pairs(0);
     for (size_t i = 0; i < guards * bands; i += pair_lanes) {
         const pairs bin = load_pairs(bins + bands * (band_columns - guards) / 2 + i);
