@@ -82,7 +82,7 @@ templates:
             threads=${threads}, real_time=${real_time})
 
 documentation: |-
-    Samples of each antenna in; a PDU out for each packet whose CRC holds. The settings must be the transmitter's.
+    Samples of each antenna in; a PDU out for each packet whose CRC holds. Code, FFT Size and Cyclic Prefix must be the transmitter's. A packet with LDPC names its own rate and built-in constellation. For any other, Constellation and Error Correction must be the transmitter's too.
 
     It finds timing, gain, DC, channel, and a carrier offset of up to 12% of the sample rate by itself. It follows a moving channel, cancels tones, blanks clicks and corrects IQ imbalance. It warns of swapped I and Q, of clipping, and of a receive channel that has slipped.
 
@@ -94,6 +94,6 @@ documentation: |-
     response: the gain in dB of each carrier, one link after another, for a QT GUI Time Sink of type Float Message.
     Neither costs anything unless it is connected.
 
-    Metadata: length, snr_db, antenna_snr_db, carrier_offset (cycles a sample), sample_offset, channel (carriers x transmit x receive antennas), and rx_time if the source gives rx_time and rx_rate tags. A Function Probe can read packets_seen, packets_failed, packets_abandoned, snr_db and carrier_offset.
+    Metadata: length, constellation, ldpc, power_db (relative to full scale), snr_db, antenna_snr_db, carrier_offset (cycles a sample), sample_offset, channel (carriers x transmit x receive antennas), and rx_time if the source gives rx_time and rx_rate tags. A Function Probe can read packets_seen, packets_failed, packets_abandoned, snr_db and carrier_offset.
 
 file_format: 1

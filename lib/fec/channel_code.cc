@@ -3,6 +3,8 @@
 
 #include "convolutional_code.h"
 #include "repetition_code.h"
+#include "segmented_ldpc_code.h"
+#include "support/require.h"
 
 #include <algorithm>
 
@@ -21,29 +23,55 @@ void received_word::gather(const int8_t* quantised, size_t first, size_t end, in
         soft[i] = int8_t((soft[i] ^ -inverted[i]) + inverted[i]);
 }
 
+namespace
+{
+struct fraction {
+    const char* name;
+    size_t numerator, denominator;
+};
+constexpr fraction ldpc_rates[ldpc_rate_count] = {
+    {"1/3", 1, 3}, {"1/2", 1, 2}, {"2/3", 2, 3}, {"3/4", 3, 4}, {"5/6", 5, 6}};
+} // namespace
+
+const char* name_of(ldpc_rate rate) { return ldpc_rates[int(rate) - 1].name; }
+
+fec_scheme scheme_of(bool fec, ldpc_rate rate)
+{
+    if (in_range("ldpc", int(rate), 0, ldpc_rate_count) == 0)
+        return {fec ? fec_scheme::convolutional : fec_scheme::none};
+    require(fec, "ldpc is error correction, so it cannot go with fec turned off");
+    return {fec_scheme::ldpc, rate};
+}
+
 size_t fewest_coded_bits(fec_scheme scheme, size_t bits)
 {
-    return scheme == fec_scheme::none ? bits : convolutional_code::coded_size(bits);
+    if (scheme.kind != fec_scheme::ldpc)
+        return scheme.kind == fec_scheme::none ? bits : convolutional_code::coded_size(bits);
+    const fraction& rate = ldpc_rates[int(scheme.rate) - 1];
+    return (bits * rate.denominator + rate.numerator - 1) / rate.numerator;
 }
 
 // Shannon's limit is the rate itself. A short word can get through below it by luck, and a long one
-// of these codes needs more. Of some 400 packets that further attempts saved, with 1 to 4095 bytes
-// and up to 256-QAM, none began within 8% of the convolutional code's line. Without a code, the
-// line lies well below the point at which a word has seven errors, and so one chance in a thousand.
+// of a weak code needs more. The factors are from packets that further attempts saved, of 1 to 4095
+// bytes and up to 256-QAM. Of some 400 with the convolutional code and 500 with LDPC, none began
+// within 6% of its line. Without a code, the line lies well below the point at which a word has
+// seven errors, and so one chance in a thousand.
 double least_information(fec_scheme scheme, size_t bits, size_t size)
 {
     constexpr double shortest = 40;
-    const double octaves = std::log2(double(bits) / shortest);
-    const double over_rate =
-        scheme == fec_scheme::none ? std::min(0.3 + 0.1 * octaves, 0.85) : 0.7 + 0.057 * octaves;
-    return over_rate * double(bits) / double(size);
+    const double rate = double(bits) / double(size), octaves = std::log2(double(bits) / shortest);
+    if (scheme.kind == fec_scheme::none)
+        return rate * std::min(0.3 + 0.1 * octaves, 0.85);
+    return rate * (scheme.kind == fec_scheme::ldpc ? 0.85 : 0.7 + 0.057 * octaves);
 }
 
-std::unique_ptr<channel_code> make_channel_code(fec_scheme scheme)
+std::unique_ptr<channel_code> make_channel_code(fec_scheme::family kind)
 {
-    if (scheme == fec_scheme::none)
+    if (kind == fec_scheme::none)
         return std::make_unique<repetition_code>();
-    return std::make_unique<convolutional_code>();
+    if (kind == fec_scheme::convolutional)
+        return std::make_unique<convolutional_code>();
+    return std::make_unique<segmented_ldpc_code>();
 }
 
 void repeat_to_fill(std::vector<uint8_t>& word, size_t period, size_t size)

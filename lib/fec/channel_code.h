@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/stbc/packet_format.h>
+
 #include <cmath>
 #include <cstdint>
 #include <memory>
@@ -9,7 +11,18 @@
 namespace gr::stbc
 {
 
-enum class fec_scheme { none, convolutional };
+constexpr int ldpc_rate_count = 5;
+
+//! "1/3" to "5/6", for a rate other than none.
+const char* name_of(ldpc_rate rate);
+
+struct fec_scheme {
+    enum family { none, convolutional, ldpc } kind;
+    ldpc_rate rate = ldpc_rate::none;
+};
+
+//! From a packet_format's two settings. Throws std::invalid_argument if they contradict each other.
+fec_scheme scheme_of(bool fec, ldpc_rate rate);
 
 //! The LLRs of a word's coded bits, still scrambled and interleaved. Positive means 1, and 0 or NaN
 //! means unknown.
@@ -48,8 +61,16 @@ public:
                         std::vector<uint8_t>& word) = 0;
 
     //! The likeliest message that it finds, which lasts until the next decode(). If every sign is
-    //! right, so is the message, whatever the magnitudes.
-    virtual const uint8_t* decode(const received_word& word, size_t bits) = 0;
+    //! right, so is the message, whatever the magnitudes. With `again` these are new LLRs of the
+    //! last word, whose message was wrong.
+    virtual const uint8_t* decode(const received_word& word, size_t bits, bool again) = 0;
+
+    //! After decode(), each coded bit's LLR with and without its own input. False if the code gives
+    //! none.
+    virtual bool soft_output(std::vector<float>& /*posteriors*/, std::vector<float>& /*extrinsics*/)
+    {
+        return false;
+    }
 };
 
 size_t fewest_coded_bits(fec_scheme scheme, size_t bits);
@@ -58,7 +79,7 @@ size_t fewest_coded_bits(fec_scheme scheme, size_t bits);
 //! help from a better channel estimate.
 double least_information(fec_scheme scheme, size_t bits, size_t size);
 
-std::unique_ptr<channel_code> make_channel_code(fec_scheme scheme);
+std::unique_ptr<channel_code> make_channel_code(fec_scheme::family kind);
 
 //! Repeats the first `period` bytes of `word` until it has `size`.
 void repeat_to_fill(std::vector<uint8_t>& word, size_t period, size_t size);

@@ -148,7 +148,7 @@ bool convolutional_code::alternative_is_likelier(const received_word& word, size
     return advantage > 0;
 }
 
-const uint8_t* convolutional_code::decode(const received_word& word, size_t bits)
+const uint8_t* convolutional_code::decode(const received_word& word, size_t bits, bool)
 {
     const size_t size = coded_size(bits);
     d_combined.resize(std::min(size, word.size - size));

@@ -15,7 +15,7 @@ public:
 
     void encode(const uint8_t* message, size_t bits, size_t size,
                 std::vector<uint8_t>& word) override;
-    const uint8_t* decode(const received_word& word, size_t bits) override;
+    const uint8_t* decode(const received_word& word, size_t bits, bool again) override;
 
 private:
     void decode_at(float typical, const received_word& word, size_t bits,

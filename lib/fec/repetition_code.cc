@@ -18,7 +18,7 @@ void repetition_code::encode(const uint8_t* message, size_t bits, size_t size,
     repeat_to_fill(word, bits, size);
 }
 
-const uint8_t* repetition_code::decode(const received_word& word, size_t bits)
+const uint8_t* repetition_code::decode(const received_word& word, size_t bits, bool)
 {
     // The quantiser keeps every sign, at any scale.
     const auto quantise = active_fec_kernels().quantise;

@@ -12,7 +12,7 @@ class repetition_code final : public channel_code
 public:
     void encode(const uint8_t* message, size_t bits, size_t size,
                 std::vector<uint8_t>& word) override;
-    const uint8_t* decode(const received_word& word, size_t bits) override;
+    const uint8_t* decode(const received_word& word, size_t bits, bool again) override;
 
 private:
     std::vector<float> d_sums;

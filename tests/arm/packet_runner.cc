@@ -15,7 +15,7 @@ void decode(size_t slots, size_t bits)
 {
     const auto llrs = read_array<float>(slots);
     link::bit_coder coder;
-    constexpr auto scheme = fec_scheme::convolutional;
+    constexpr fec_scheme scheme{fec_scheme::convolutional};
     write_array(coder.encode(scheme, coder.decode(scheme, llrs.data(), slots, bits), bits, slots));
 }
 

@@ -10,7 +10,9 @@ from link.test_fec import coder_of, noisy_llrs
 @pytest.fixture(scope="module")
 def runner(arm_program):
     coder = ["fec", "link/waveform/bit_coder.cc", "link/waveform/interleaver.cc"]
-    return arm_program("packet_runner.cc", "kernels/fec", "kernels/transmit", *coder)
+    return arm_program(
+        "packet_runner.cc", "kernels/fec", "kernels/ldpc", "kernels/transmit", *coder
+    )
 
 
 @pytest.mark.parametrize("size", [1, 100, 4095])

@@ -24,7 +24,8 @@ public:
     using sptr = std::shared_ptr<packet_receiver>;
 
     /*!
-     * \param format must be the transmitter's
+     * \param format the transmitter's. A packet of version 2 names its rate, and its constellation
+     *               if that is built in, so those may differ.
      * \param num_rx the number of receive antennas
      * \param vector one input whose items hold a sample of each antenna, in place of one for each
      * \throws std::invalid_argument for a bad format, or a code that is too large to decode
@@ -54,7 +55,8 @@ public:
      * \brief For measurements: gives every packet's raw LLRs on the port `llrs`, intact or not.
      *
      * They are fit for counting errors: no sample helps to estimate the channel for its own LLRs.
-     * Call it before the flowgraph starts. Warnings then stay out of the log.
+     * Call it before the flowgraph starts. Warnings then stay out of the log, and only packets of
+     * version 1 are taken.
      *
      * \param length the bytes that a packet with a damaged header is taken to hold
      */
@@ -65,6 +67,9 @@ public:
 
     //! Of the packets that failed, those whose further attempts were dropped to keep up.
     virtual uint64_t packets_abandoned() const = 0;
+
+    //! The same report, of packets with this rate and the format's constellation alone.
+    virtual void report_every_packet(int length, ldpc_rate rate) = 0;
 };
 
 } // namespace gr::stbc

@@ -23,6 +23,11 @@ public:
           d_input(*this, d_logger, d_setup, ports), d_samples(d_layout, ports.antennas()),
           d_reader(d_setup.grid, d_samples), d_symbols(d_reader), d_packer(d_setup.grid)
     {
+        // The decoder that follows knows one constellation.
+        d_input.accept_only(
+            [own = d_setup.modes.original().constellation](const link::payload_mode& mode) {
+                return mode.constellation == own || mode.constellation == link::given_constellation;
+            });
         set_output_multiple(d_layout.block_length);
         set_tag_propagation_policy(TPP_DONT);
         ports.make_room(*this);
@@ -93,7 +98,7 @@ private:
         }
         const link::packet_state& packet = d_job.packet;
         write_tag(*this, 1, offset, packet_key(),
-                  describe(d_setup.grid, packet, d_job.bytes, d_job.time));
+                  describe(d_setup.grid, packet, *d_job.mode, d_job.bytes, d_job.time));
         d_samples.load(d_job.signal, packet.arrival, d_job.end, packet.corrected);
         d_symbols.begin(packet, link::data_symbol(d_layout, d_job.blocks));
         d_symbols.read(link::framing::header_symbols, packet.channel);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/stbc/packet_stages.h>
 
+#include "link/waveform/mode_table.h"
 #include "link/waveform/payload_coder.h"
 #include "blocks/packet_tags.h"
 #include "blocks/ports.h"
@@ -18,7 +19,7 @@ public:
     explicit packet_deframer_impl(const packet_format& format)
         : gr::block("stbc_packet_deframer", io_signature::make(1, 1, sizeof(float)),
                     io_signature::make(0, 0, 0)),
-          d_mode(link::framing(format), format)
+          d_modes(link::framing(format), format), d_rate(scheme_of(format.fec, format.ldpc).rate)
     {
         message_port_register_out(d_port);
     }
@@ -41,6 +42,7 @@ public:
             d_failed += d_bytes != 0;
             d_bytes = bytes;
             d_metadata = tag.value;
+            d_mode = &d_modes.sent_with(rate_in(tag.value));
             d_llrs.clear();
         }
         collect(llrs + read, available[0] - read);
@@ -49,23 +51,34 @@ public:
     }
 
 private:
+    ldpc_rate rate_in(const pmt::pmt_t& metadata) const
+    {
+        const pmt::pmt_t name = dict_entry(metadata, d_rate_key);
+        for (int rate = 1; name && rate <= ldpc_rate_count; ++rate)
+            if (name == pmt::intern(name_of(ldpc_rate(rate))))
+                return ldpc_rate(rate);
+        return name ? ldpc_rate::none : d_rate;
+    }
+
     void collect(const float* llrs, size_t count)
     {
         if (!d_bytes)
             return;
-        const size_t missing = d_mode.slots(d_bytes) - d_llrs.size();
+        const size_t missing = d_mode->slots(d_bytes) - d_llrs.size();
         d_llrs.insert(d_llrs.end(), llrs, llrs + std::min(count, missing));
         if (count < missing)
             return;
-        if (const uint8_t* payload = d_coder.decode(d_mode, d_llrs.data(), d_bytes))
+        if (const uint8_t* payload = d_coder.decode(*d_mode, d_llrs.data(), d_bytes))
             message_port_pub(d_port, pmt::cons(d_metadata, pmt::init_u8vector(d_bytes, payload)));
         else
             ++d_failed;
         d_bytes = 0;
     }
 
-    const link::payload_mode d_mode;
-    const pmt::pmt_t d_port = pmt::mp("pdus");
+    const link::mode_table d_modes;
+    const ldpc_rate d_rate;
+    const link::payload_mode* d_mode = nullptr; //!< of the packet in progress
+    const pmt::pmt_t d_port = pmt::mp("pdus"), d_rate_key = pmt::mp("ldpc");
     link::payload_coder d_coder;
     size_t d_bytes = 0; //!< of the packet in progress, if any
     pmt::pmt_t d_metadata;

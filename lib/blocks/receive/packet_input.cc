@@ -18,6 +18,9 @@ void packet_input::restart()
 {
     if (d_search->position() > 0)
         d_search.emplace(d_setup);
+    d_search->accept_only(d_is_wanted);
+    if (d_assumed_mode)
+        d_search->assume(*d_assumed_mode, d_assumed_bytes);
     d_clock = {};
 }
 
@@ -42,7 +45,6 @@ void packet_input::read_tags(size_t first, size_t end)
 size_t packet_input::append(const gr_vector_const_void_star& in, size_t first, size_t end)
 {
     const size_t count = std::min(end - first, link::sample_history::largest_append);
-    d_search->assume_length(d_assumed_bytes);
     d_search->append(d_reader.read(in, first, count), count);
     return count;
 }

@@ -30,8 +30,16 @@ public:
     //! cuts short was not seen.
     void stop();
 
-    //! From any thread; see packet_search.
-    void assume_length(size_t bytes) { d_assumed_bytes = bytes; }
+    // Before the flowgraph starts; see packet_search.
+    void accept_only(std::function<bool(const link::payload_mode&)> wanted)
+    {
+        d_is_wanted = std::move(wanted);
+    }
+    void assume(const link::payload_mode& mode, size_t bytes)
+    {
+        d_assumed_mode = &mode;
+        d_assumed_bytes = bytes;
+    }
 
     //! Once in a call of general_work(), for the items that will be appended in it.
     void read_tags(size_t first, size_t end);
@@ -50,7 +58,9 @@ private:
     tag_reader d_tags;
     std::optional<link::packet_search> d_search;
     stream_clock d_clock;
-    std::atomic<size_t> d_assumed_bytes{0};
+    std::function<bool(const link::payload_mode&)> d_is_wanted;
+    const link::payload_mode* d_assumed_mode = nullptr;
+    size_t d_assumed_bytes = 0;
 };
 
 } // namespace gr::stbc

@@ -3,6 +3,7 @@
 
 #include "blocks/packet_tags.h"
 #include "link/receive/arithmetic.h"
+#include "link/waveform/constellations.h"
 
 namespace gr::stbc
 {
@@ -35,8 +36,8 @@ pmt::pmt_t channel_of(const link::carrier_grid& grid, const link::packet_state& 
 
 double snr_db_of(const link::packet_state& packet) { return decibels(packet.mean_snr()); }
 
-pmt::pmt_t describe(const link::carrier_grid& grid, const link::packet_state& packet, size_t bytes,
-                    const pmt::pmt_t& time)
+pmt::pmt_t describe(const link::carrier_grid& grid, const link::packet_state& packet,
+                    const link::payload_mode& mode, size_t bytes, const pmt::pmt_t& time)
 {
     std::vector<float> snrs;
     for (const link::antenna_state& antenna : packet.antennas)
@@ -44,6 +45,10 @@ pmt::pmt_t describe(const link::carrier_grid& grid, const link::packet_state& pa
     pmt::pmt_t metadata = packet_value(bytes, time);
     for (const pmt::pmt_t& entry :
          {STBC_ENTRY("channel", channel_of(grid, packet)),
+          STBC_ENTRY("constellation", pmt::intern(link::constellation_name(mode.constellation))),
+          STBC_ENTRY("ldpc", mode.fec.kind == fec_scheme::ldpc ? pmt::intern(name_of(mode.fec.rate))
+                                                               : pmt::PMT_NIL),
+          STBC_ENTRY("power_db", pmt::from_double(decibels(packet.mean_power()))),
           STBC_ENTRY("snr_db", pmt::from_double(snr_db_of(packet))),
           STBC_ENTRY("antenna_snr_db", pmt::init_f32vector(snrs.size(), snrs)),
           STBC_ENTRY("carrier_offset", pmt::from_double(packet.frequency)),

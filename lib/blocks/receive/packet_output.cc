@@ -42,7 +42,8 @@ void packet_output::write_messages(packet_task& task, const link::packet_result&
     if (!task.is_intact && result.symbols.empty() && !task.draws_response && !task.request.raw_llrs)
         return;
 
-    const pmt::pmt_t metadata = describe(d_setup.grid, packet, bytes, task.job.time);
+    const pmt::pmt_t metadata =
+        describe(d_setup.grid, packet, *task.job.mode, bytes, task.job.time);
     const auto add = [&](const pmt::pmt_t& port, const pmt::pmt_t& dict, const pmt::pmt_t& values) {
         task.messages.emplace_back(port, pmt::cons(dict, values));
     };

@@ -48,9 +48,13 @@ public:
     double carrier_offset() const override { return d_input.carrier_offset; }
     std::vector<std::string> warnings() const override { return d_input.warnings.given(); }
 
-    void report_every_packet(int length) override
+    void report_every_packet(int length) override { report_every_packet(length, ldpc_rate::none); }
+
+    void report_every_packet(int length, ldpc_rate rate) override
     {
-        d_input.assume_length(in_range("length", length, 1, limits::packet_bytes));
+        const link::payload_mode& sent = d_setup.modes.sent_with(scheme_of(true, rate).rate);
+        d_input.assume(sent, in_range("length", length, 1, limits::packet_bytes));
+        d_input.accept_only([&sent](const link::payload_mode& mode) { return &mode == &sent; });
         d_input.warnings.keep_quiet();
         d_reports_llrs = true;
     }

@@ -35,6 +35,10 @@ void receiver_warnings::about_head(const link::packet_state& packet)
         warn("dropping a packet of another version of the waveform; update gr-stbc");
     if (packet.header.status == link::header::other_setup && !d_quiet)
         warn("dropping a packet sent with another code, constellation or FEC setting");
+    if (packet.header.status == link::header::too_costly)
+        warn("dropping a packet whose constellation is too costly to decode with this code and so "
+             "few "
+             "antennas; send a smaller one, or give the receiver that constellation");
     if (packet.header.status == link::header::damaged)
         return;
     if (const link::antenna_set swapped = packet.corrected.swapped & packet.heard; swapped.any())

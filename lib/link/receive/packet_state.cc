@@ -37,15 +37,27 @@ void packet_state::write_channel(const carrier_grid& grid, sample* gains) const
     }
 }
 
-double packet_state::mean_snr() const
+template <class Value>
+double packet_state::mean_over_antennas(Value value) const
 {
     double sum = 0;
     int count = 0;
     for (size_t r = 0; r < antennas.size(); ++r) {
-        sum += antennas[r].snr;
+        sum += value(antennas[r]);
         count += !corrected.excluded[r];
     }
     return sum / count;
+}
+
+double packet_state::mean_snr() const
+{
+    return mean_over_antennas([](const antenna_state& antenna) { return antenna.snr; });
+}
+
+double packet_state::mean_power() const
+{
+    return mean_over_antennas(
+        [](const antenna_state& antenna) { return (1 + antenna.snr) * antenna.noise; });
 }
 
 antenna_set packet_state::reached() const

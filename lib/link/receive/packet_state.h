@@ -78,9 +78,15 @@ struct packet_state {
 
     //! Over the antennas that are in step.
     double mean_snr() const;
+    //! Likewise, of a sample: the signal by the training, and the noise.
+    double mean_power() const;
 
     //! The antennas that had its preamble beyond doubt, or all, if it is too faint to tell.
     antenna_set reached() const;
+
+private:
+    template <class Value>
+    double mean_over_antennas(Value value) const;
 };
 
 } // namespace gr::stbc::link

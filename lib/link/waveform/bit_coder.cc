@@ -6,9 +6,9 @@ namespace gr::stbc::link
 
 channel_code& bit_coder::code_of(fec_scheme scheme)
 {
-    std::unique_ptr<channel_code>& code = d_codes[scheme];
+    std::unique_ptr<channel_code>& code = d_codes[scheme.kind];
     if (!code)
-        code = make_channel_code(scheme);
+        code = make_channel_code(scheme.kind);
     return *code;
 }
 
@@ -30,10 +30,28 @@ const std::vector<uint8_t>& bit_coder::encode(fec_scheme scheme, const uint8_t* 
     return d_slots;
 }
 
-const uint8_t* bit_coder::decode(fec_scheme scheme, const float* llrs, size_t slots, size_t bits)
+const uint8_t* bit_coder::decode(fec_scheme scheme, const float* llrs, size_t slots, size_t bits,
+                                 bool again)
 {
     return code_of(scheme).decode(
-        {llrs, d_interleaver.places(slots), d_interleaver.flips(slots), slots}, bits);
+        {llrs, d_interleaver.places(slots), d_interleaver.flips(slots), slots}, bits, again);
+}
+
+bool bit_coder::soft_output(fec_scheme scheme, soft_decisions& slots)
+{
+    if (!code_of(scheme).soft_output(d_soft_word.posteriors, d_soft_word.extrinsics))
+        return false;
+    const size_t count = d_soft_word.posteriors.size();
+    const uint32_t* places = d_interleaver.places(count);
+    const uint8_t* flips = d_interleaver.flips(count);
+    slots.posteriors.resize(count);
+    slots.extrinsics.resize(count);
+    for (size_t i = 0; i < count; ++i) {
+        const float sign = float(1 - 2 * flips[i]);
+        slots.posteriors[places[i]] = sign * d_soft_word.posteriors[i];
+        slots.extrinsics[places[i]] = sign * d_soft_word.extrinsics[i];
+    }
+    return true;
 }
 
 } // namespace gr::stbc::link

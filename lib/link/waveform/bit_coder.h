@@ -9,6 +9,12 @@
 namespace gr::stbc::link
 {
 
+//! What a decoder believes of each coded bit, as LLRs.
+struct soft_decisions {
+    std::vector<float> posteriors;
+    std::vector<float> extrinsics; //!< without the bit's own input
+};
+
 //! Between a message and the slots on the carriers: a channel code, the scrambler and the
 //! interleaver. Messages and LLRs are as channel_code takes them.
 class bit_coder
@@ -19,14 +25,19 @@ public:
                                        size_t slots);
 
     //! The result lasts until the next decode().
-    const uint8_t* decode(fec_scheme scheme, const float* llrs, size_t slots, size_t bits);
+    const uint8_t* decode(fec_scheme scheme, const float* llrs, size_t slots, size_t bits,
+                          bool again = false);
+
+    //! After decode(), as channel_code gives it, but for each slot.
+    bool soft_output(fec_scheme scheme, soft_decisions& slots);
 
 private:
     channel_code& code_of(fec_scheme scheme);
 
-    std::map<fec_scheme, std::unique_ptr<channel_code>> d_codes;
+    std::map<fec_scheme::family, std::unique_ptr<channel_code>> d_codes;
     interleaver d_interleaver;
     std::vector<uint8_t> d_word, d_slots;
+    soft_decisions d_soft_word;
 };
 
 } // namespace gr::stbc::link

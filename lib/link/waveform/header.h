@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bit_coder.h"
-#include "payload_mode.h"
+#include "mode_table.h"
 
 #include <optional>
 
@@ -10,7 +10,7 @@ namespace gr::stbc::link
 {
 
 struct header {
-    enum { sound, damaged, other_version, other_setup } status = damaged;
+    enum { sound, damaged, other_version, other_setup, too_costly } status = damaged;
     size_t bytes = 0;
     const payload_mode* mode = nullptr;
     uint32_t fields = 0; //!< as they were sent, if it is sound
@@ -19,8 +19,8 @@ struct header {
 //! The version, the length and the setup, as the low bits of a word.
 uint32_t header_fields(const framing& layout, const payload_mode& mode, size_t bytes);
 
-//! What such fields mean to a receiver that is set to `mode`.
-header parse_header(uint32_t fields, const framing& layout, const payload_mode& mode);
+//! What such fields mean to a receiver that knows these modes.
+header parse_header(uint32_t fields, const framing& layout, const mode_table& modes);
 
 //! Between the header's fields and its slots, which is the same in every version.
 class header_coder

@@ -16,9 +16,10 @@ const std::vector<uint8_t>& payload_coder::encode(const payload_mode& mode, cons
     return d_coder.encode(mode.fec, d_message.data(), 8 * d_message.size(), mode.slots(bytes));
 }
 
-const uint8_t* payload_coder::decode(const payload_mode& mode, const float* llrs, size_t bytes)
+const uint8_t* payload_coder::decode(const payload_mode& mode, const float* llrs, size_t bytes,
+                                     bool again)
 {
-    d_decoded = d_coder.decode(mode.fec, llrs, mode.slots(bytes), message_bits(bytes));
+    d_decoded = d_coder.decode(mode.fec, llrs, mode.slots(bytes), message_bits(bytes), again);
     d_decoded_mode = &mode;
     d_decoded_bytes = bytes;
     const bool sound = crc32(d_decoded, bytes) == read_big_endian(d_decoded + bytes, crc_bytes);

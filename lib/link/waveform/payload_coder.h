@@ -16,8 +16,15 @@ public:
                                        size_t bytes);
 
     //! From an LLR for each slot to the payload, which lasts until the next decode(). Null if the
-    //! CRC fails.
-    const uint8_t* decode(const payload_mode& mode, const float* llrs, size_t bytes);
+    //! CRC fails. With `again`, the LLRs are new ones of the packet that has just failed.
+    const uint8_t* decode(const payload_mode& mode, const float* llrs, size_t bytes,
+                          bool again = false);
+
+    //! Of the last decode(). False if its code gives none; then there is recoded().
+    bool soft_output(soft_decisions& slots)
+    {
+        return d_coder.soft_output(d_decoded_mode->fec, slots);
+    }
 
     //! The slots of the codeword that the last decode() chose, whether or not its CRC held. They
     //! last until the next encode() or recoded().

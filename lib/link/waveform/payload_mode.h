@@ -14,8 +14,9 @@ constexpr size_t message_bits(size_t bytes) { return 8 * (bytes + crc_bytes); }
 
 //! How a payload becomes points: its channel code and its constellation.
 struct payload_mode {
-    //! Throws std::invalid_argument for points that cannot carry bits.
-    payload_mode(const framing& layout, std::vector<sample> constellation, fec_scheme scheme);
+    //! Both throw std::invalid_argument for a mode that cannot be.
+    payload_mode(const framing& layout, std::vector<sample> labelled_points, int number,
+                 fec_scheme scheme);
     payload_mode(const framing& layout, const packet_format& format);
 
     //! A block is block_length OFDM symbols, with one codeword on each data carrier.
@@ -23,6 +24,7 @@ struct payload_mode {
     size_t slots(size_t bytes) const { return blocks(bytes) * bits_per_block; }
 
     std::vector<sample> points;
+    int constellation; //!< its number in constellations.h
     fec_scheme fec;
     int bits_per_symbol;
     size_t bits_per_block;

@@ -18,7 +18,10 @@ const binder receiver([](py::module_& module) {
         .def("packets_failed", &packet_receiver::packets_failed)
         .def("snr_db", &packet_receiver::snr_db)
         .def("carrier_offset", &packet_receiver::carrier_offset)
-        .def("report_every_packet", &packet_receiver::report_every_packet, "length"_a)
+        .def("report_every_packet",
+             [](packet_receiver& self, int length, int rate) {
+                 self.report_every_packet(length, ldpc_rate(rate));
+             })
         .def("warnings", &packet_receiver::warnings);
 });
 

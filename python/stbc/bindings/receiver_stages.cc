@@ -17,7 +17,7 @@ class receiver_stages
 public:
     //! `samples` is (num_rx, count).
     receiver_stages(const packet_format& format, dense_array<link::sample> samples)
-        : d_array(std::move(samples)), d_setup(format, int(d_array.shape(0))),
+        : d_array(std::move(samples)), d_rate(format.ldpc), d_setup(format, int(d_array.shape(0))),
           d_history(d_setup.grid.num_rx, silence), d_samples(d_setup.layout, d_setup.grid.num_rx),
           d_reader(d_setup.grid, d_samples)
     {
@@ -82,16 +82,16 @@ public:
     py::tuple decode(int64_t start, int bytes, bool is_behind)
     {
         const link::framing& layout = d_setup.layout;
-        const size_t blocks =
-            d_setup.mode.blocks(in_range("bytes", bytes, 1, limits::packet_bytes));
+        const link::payload_mode& mode = d_setup.modes.sent_with(d_rate);
+        const size_t blocks = mode.blocks(in_range("bytes", bytes, 1, limits::packet_bytes));
         const int64_t end = checked(start + layout.head_length() +
                                     blocks * layout.block_length * layout.symbol_length());
         link::decoding_request request;
         request.is_behind = [is_behind] { return is_behind; };
         const link::packet_result result =
-            link::payload_decoder(d_setup, [] { return false; })
-                .decode({train(start, 0), &d_setup.mode, size_t(bytes), blocks, end, d_signal},
-                        request);
+            link::payload_decoder(d_setup, [] {
+                return false;
+            }).decode({train(start, 0), &mode, size_t(bytes), blocks, end, d_signal}, request);
         return py::make_tuple(py::bytes(std::string(result.payload.begin(), result.payload.end())),
                               result.attempts, result.gave_way);
     }
@@ -134,6 +134,7 @@ private:
     }
 
     const dense_array<link::sample> d_array;
+    const ldpc_rate d_rate;
     const link::receiver_setup d_setup;
     link::sample_history d_history;
     link::raw_signal d_signal;

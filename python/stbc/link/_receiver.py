@@ -4,6 +4,7 @@ from .. import _native
 from .._native import Code
 from .._support.checked import checked
 from ..codes._constellations import Constellation
+from ._ldpc_rates import rate_number
 from ._wrapper import BlockWrapper
 
 
@@ -11,7 +12,8 @@ class packet_rx(BlockWrapper):
     """Finds packets in the samples of each antenna, and delivers those whose CRC holds.
 
     It follows a moving channel, cancels tones, blanks clicks and corrects a radio's faults, with
-    nothing to tune. The code, the constellation and the OFDM settings must be the transmitter's.
+    nothing to tune. The code and the OFDM settings must be the transmitter's. It decodes every mode
+    of waveform 2 and, with the transmitter's constellation and `fec`, waveform 1, in any mixture.
 
     The message port `pdus` gives each packet's bytes. Two more are for QT GUI sinks, and cost
     nothing unless connected: `symbols` gives the equalised symbols of each packet, failed ones too,
@@ -21,6 +23,10 @@ class packet_rx(BlockWrapper):
     Every PDU's metadata has:
 
     - `length`, in bytes.
+    - `constellation`, as `named_constellation` reads it or "custom", and `ldpc`, the rate as
+      `packet_tx` takes it. In waveform 1 that is None.
+    - `power_db`, the power of the signal and the noise relative to full scale, a magnitude of 1,
+      averaged over the antennas. DC and cancelled tones do not count.
     - `snr_db`, over the whole sample rate and averaged over the antennas, and `antenna_snr_db` for
       each. That of an antenna that is dead or left out is minus infinity.
     - `carrier_offset`, in cycles a sample.
@@ -33,11 +39,11 @@ class packet_rx(BlockWrapper):
 
     Args:
         code: The space-time code.
-        constellation: Its points: 2, 4, 8, ... of them.
+        constellation: The points of waveform 1, and of waveform 2 if they are not built in.
         num_rx: Receive antennas, 1 to 64.
         fft_size: Samples in an OFDM symbol without its prefix: a power of two from 64 to 2048.
         cp_len: Samples in the cyclic prefix, from 4 to fft_size / 2.
-        fec: Whether the payload has the rate-1/2 convolutional code.
+        fec: Whether the payload of waveform 1 has the rate-1/2 convolutional code.
         vector: One input whose items hold a sample of each antenna, in place of one for each.
         threads: How many decode packets in parallel, up to 64; 0 means one a core, up to four. The
             PDUs, their order and their metadata do not depend on it.
@@ -106,9 +112,9 @@ class packet_rx(BlockWrapper):
         """Of the last packet seen, in cycles a sample; 0 before the first."""
         return float(self._receiver.carrier_offset())
 
-    def _report_every_packet(self, length: int) -> None:
-        """Raw LLRs on the port `llrs`. A packet with a damaged header is taken to be so long."""
-        self._receiver.report_every_packet(length)
+    def _report_every_packet(self, length: int, ldpc: str | None = None) -> None:
+        """Raw LLRs on `llrs`, of one mode alone. A damaged header is taken to give this length."""
+        self._receiver.report_every_packet(length, rate_number(ldpc))
 
     def _warnings(self) -> list[str]:
         return list(self._receiver.warnings())

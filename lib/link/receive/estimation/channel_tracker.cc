@@ -27,7 +27,9 @@ void channel_tracker::begin(const packet_state& packet, double doppler, size_t s
         d_channel = packet.channel;
     d_holds_noise = again;
     d_held_out.reset();
-    d_gradients.resize(d_channel.gains.size());
+    // Kernels leave the empty columns alone, so a NaN there would outlive its packet.
+    d_gradients.assign(d_channel.gains.size(), 0);
+    d_predicted.clear();
     d_filter.begin(packet, doppler, segments);
     d_noise.clear();
     d_segment = {};
@@ -96,7 +98,7 @@ void channel_tracker::each_held_out_column(Visit visit) const
 
 // Turns one antenna's predicted rows into errors over their noise, and leaves the sum of their
 // precisions in d_precisions. Returns the information on one gain, if it was sent with power 1.
-float channel_tracker::weigh_errors(int r, bool decoded)
+float channel_tracker::weigh_errors(int r, decisions source)
 {
     const size_t columns = d_grid.columns;
     const float *noise = &d_channel.noise[r * columns], *signal = &d_channel.signal[r * columns],
@@ -120,7 +122,7 @@ float channel_tracker::weigh_errors(int r, bool decoded)
                                         d_powers.data(), d_precisions.data()) /
             float(d_grid.carriers);
         // It counts from the next pass on, when the other rows have had their say.
-        if (decoded && misfit > disturbed_row && d_holds_noise)
+        if (source == decisions::decoded && misfit > disturbed_row && d_holds_noise)
             damage.noise += (misfit - 1) * (d_channel.mean_noise[r] + damage.noise);
         if (damage.any())
             continue;
@@ -135,11 +137,15 @@ float channel_tracker::weigh_errors(int r, bool decoded)
     });
     d_noise.add(r, d_errors.data(), undamaged);
 
-    // Louis's formula: what known symbols would tell, less what their uncertainty hides.
+    // Louis's formula: what known symbols would tell, less what their uncertainty hides. Fixed
+    // decisions do not follow the estimate, so with less than the whole curvature it would
+    // overshoot.
     float information = 0;
     for (size_t band = 0; band < columns; band += carrier_grid::band_columns)
         information += sum_over(carrier_grid::band_carriers, [&](size_t i) {
             const size_t column = band + i;
+            if (source != decisions::predicted)
+                return d_precisions[column];
             const float known = 1 - uncertainty[column] * signal[column] / noise[column];
             return d_precisions[column] * (1 - uncertainty[column]) *
                    (known > least_information ? known : least_information);
@@ -147,18 +153,18 @@ float channel_tracker::weigh_errors(int r, bool decoded)
     return information / float(d_grid.carriers);
 }
 
-void channel_tracker::learn(bool decoded)
+void channel_tracker::learn(decisions source)
 {
     const size_t columns = d_grid.columns, size = d_grid.symbol_size();
     const sample* predicted = predict_rows(d_segment.count);
-    for (size_t s = 0; decoded && s < d_segment.count; ++s)
+    for (size_t s = 0; source == decisions::decoded && s < d_segment.count; ++s)
         align_phase(d_segment.first + s, predicted + s * size);
 
     const std::vector<float>& powers = d_sent.model().antenna_powers;
     const float strongest = *std::max_element(powers.begin(), powers.end());
     float information[limits::receive_antennas];
     for (int r = 0; r < d_grid.num_rx; ++r) {
-        information[r] = strongest * weigh_errors(r, decoded);
+        information[r] = strongest * weigh_errors(r, source);
         for (size_t column = 0; column < columns; ++column)
             d_precisions[column] *= d_sent.uncertainty()[column];
         for (int t = 0; t < d_layout.num_tx; ++t) {
@@ -168,7 +174,7 @@ void channel_tracker::learn(bool decoded)
                 {d_sent.rows() + t * columns, ptrdiff_t(d_layout.num_tx * columns)},
                 {&d_predicted[r * columns], ptrdiff_t(size)}, d_segment.count, columns, gradient);
             const float power = powers[t];
-            for (size_t column = 0; !decoded && column < columns; ++column)
+            for (size_t column = 0; column < columns; ++column)
                 gradient[column] -= power * d_precisions[column] * gains[column];
         }
     }

@@ -29,6 +29,13 @@ struct carrier_fold {
     }
 };
 
+//! Where the rows that a tracker learns from come from.
+enum class decisions {
+    predicted, //!< detected with the very channel that they are to correct
+    fixed,     //!< known, or from an earlier pass
+    decoded,   //!< fixed, and sure enough to correct each symbol's phase and to measure its noise
+};
+
 /*!
  * Decision-directed channel tracking.
  *
@@ -48,9 +55,8 @@ public:
     //! Predicts the channel of the next segment.
     void advance(segment next);
 
-    //! Corrects it by that segment's rows, and what sent_rows says they were. With `decoded`, that
-    //! is sure enough to correct each symbol's phase and to measure its noise.
-    void learn(bool decoded);
+    //! Corrects it by that segment's rows, and what sent_rows says they were.
+    void learn(decisions source);
 
     //! From now until the next begin(), it learns nothing from these carriers.
     void hold_out(carrier_fold fold) { d_held_out = fold; }
@@ -70,7 +76,7 @@ private:
     void align_phase(size_t symbol, const sample* predicted);
     template <class Visit>
     void each_held_out_column(Visit visit) const;
-    float weigh_errors(int antenna, bool decoded);
+    float weigh_errors(int antenna, decisions source);
 
     const carrier_grid& d_grid;
     const framing& d_layout;

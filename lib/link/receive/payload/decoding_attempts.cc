@@ -4,6 +4,8 @@
 #include "link/receive/arithmetic.h"
 #include "llr_information.h"
 
+#include <utility>
+
 namespace gr::stbc::link
 {
 namespace
@@ -30,15 +32,16 @@ void decoding_attempts::prepare(const packet_job& job, bool equalises)
 {
     d_job = &job;
     d_count = 0;
+    d_has_decoded = false;
     d_detector.prepare(job, equalises);
 }
 
 bool decoding_attempts::decode()
 {
     ++d_count;
-    d_payload = d_interrupted()
-                    ? nullptr
-                    : d_coder.decode(*d_job->mode, d_detector.llrs().data(), d_job->bytes);
+    d_payload = d_interrupted() ? nullptr
+                                : d_coder.decode(*d_job->mode, d_detector.llrs().data(),
+                                                 d_job->bytes, std::exchange(d_has_decoded, true));
     return d_payload;
 }
 
@@ -70,17 +73,47 @@ double decoding_attempts::shannon_margin(const packet_state& packet) const
 
 bool decoding_attempts::is_promising(const packet_state& packet) const
 {
-    // Tracking that has lost lock measures less than the channel has.
-    if (!d_is_static && shannon_margin(packet) > 1)
+    // Tracking that has lost lock measures less than the channel has. A moving channel may also
+    // improve after the training: of the packets that were saved, the worst began at 0.87.
+    constexpr double least_margin = 0.7;
+    if (!d_is_static && shannon_margin(packet) > least_margin)
         return true;
     const std::vector<float>& llrs = d_detector.llrs();
     return llr_information(llrs) >
            least_information(d_job->mode->fec, message_bits(d_job->bytes), llrs.size());
 }
 
+bool decoding_attempts::decision_directed(const packet_state& packet)
+{
+    if (d_interrupted())
+        return false;
+    return d_coder.soft_output(d_decided) ? from_soft_decisions(packet) : from_decoded_bits(packet);
+}
+
+bool decoding_attempts::from_soft_decisions(const packet_state& packet)
+{
+    // Twice as many turns save under 1% more of the packets at the edge.
+    constexpr int most_turns = 8;
+    // It stops when the decoder has grown no surer for so many turns. One is too impatient.
+    constexpr int patience = 2;
+    float surest = llr_information(d_decided.posteriors);
+    for (int turn = 0, idle = 0; turn < most_turns && idle < patience; ++turn) {
+        d_doppler = d_detector.redetect(packet, d_decided, d_doppler);
+        if (decode())
+            return true;
+        if (d_interrupted())
+            return false;
+        d_coder.soft_output(d_decided);
+        const float information = llr_information(d_decided.posteriors);
+        idle = information > surest ? 0 : idle + 1;
+        surest = std::max(surest, information);
+    }
+    return false;
+}
+
 // Most of a failed packet's decoded bits are right, so they train the channel far better than soft
 // decisions do.
-bool decoding_attempts::decision_directed(const packet_state& packet)
+bool decoding_attempts::from_decoded_bits(const packet_state& packet)
 {
     // It goes on while each pass leaves less than this share of the last one's disagreement.
     constexpr float progress = 0.97f;
@@ -90,7 +123,7 @@ bool decoding_attempts::decision_directed(const packet_state& packet)
         const std::vector<uint8_t>& slots = d_coder.recoded();
         const float against = disagreement(d_detector.llrs(), slots);
         // Without FEC the bits are the LLRs' own signs, and there is nothing to go by.
-        if (d_job->mode->fec != fec_scheme::none ? !(against < progress * last) : pass > 1)
+        if (d_job->mode->fec.kind != fec_scheme::none ? !(against < progress * last) : pass > 1)
             return false;
         last = against;
         d_doppler = d_detector.redetect(packet, slots.data(), d_doppler);
@@ -109,6 +142,9 @@ bool decoding_attempts::other_dopplers(const packet_state& packet)
         return decode() || decision_directed(packet);
     };
     const auto [likely, less_likely] = likely_dopplers();
+    // In still air they help by chance alone, and a code with soft output leaves little to chance.
+    if (d_is_static && d_job->mode->fec.kind == fec_scheme::ldpc)
+        return tracked_at(likely);
     return (d_is_static && tracked_at(likely)) || tracked_at(less_likely) ||
            (shannon_margin(packet) > margin_for_fast && tracked_at(fast_doppler));
 }

@@ -24,6 +24,7 @@ public:
     bool is_promising(const packet_state& packet) const;
 
     //! After first() has failed: estimates the channel again from the decoder's output.
+    //! If that is soft, the detector and the decoder take turns too.
     bool decision_directed(const packet_state& packet);
 
     //! After that has failed: tracks the channel at each other Doppler, and estimates it again.
@@ -39,6 +40,8 @@ public:
 
 private:
     bool decode();
+    bool from_decoded_bits(const packet_state& packet);
+    bool from_soft_decisions(const packet_state& packet);
     std::array<double, 2> likely_dopplers() const;
     double shannon_margin(const packet_state& packet) const;
 
@@ -46,9 +49,11 @@ private:
     const std::function<bool()> d_interrupted;
     payload_detector d_detector;
     payload_coder d_coder;
+    soft_decisions d_decided;
     const packet_job* d_job = nullptr;
     const uint8_t* d_payload = nullptr;
     int d_count = 0;
+    bool d_has_decoded = false;
     bool d_is_static = false; //!< whether first() found that the channel stands still
     double d_doppler = 0;     //!< that the last LLRs assumed
 };

@@ -22,19 +22,19 @@ double next_doppler(double measured)
 
 payload_detector::payload_detector(const receiver_setup& setup, symbol_reader& reader,
                                    const std::function<bool()>& interrupted)
-    : d_grid(setup.grid), d_layout(setup.layout), d_code(setup.space_time_code),
-      d_interrupted(interrupted), d_segment_blocks(blocks_covering(d_layout, segment_symbols)),
-      d_symbols(reader), d_sent(d_grid, *d_code), d_tracker(d_grid, d_symbols, d_sent),
+    : d_setup(setup), d_grid(setup.grid), d_layout(setup.layout), d_interrupted(interrupted),
+      d_segment_blocks(blocks_covering(d_layout, segment_symbols)), d_symbols(reader),
+      d_sent(d_grid, *d_setup.space_time_code), d_tracker(d_grid, d_symbols, d_sent),
       d_packer(d_grid), d_header(d_layout)
 {
-    use(setup.mode);
+    use(setup.modes.original());
 }
 
 void payload_detector::use(const payload_mode& mode)
 {
     d_mode = &mode;
     d_demapper =
-        &d_demappers.try_emplace(&mode, *d_code, mode, d_grid.num_rx, d_interrupted).first->second;
+        &d_demappers.try_emplace(mode.constellation, d_setup, mode, d_interrupted).first->second;
     d_sent.use(d_demapper->model);
 }
 
@@ -52,16 +52,16 @@ void payload_detector::begin(const packet_state& packet)
     d_symbols.begin(packet, data_symbol(d_layout, d_blocks));
 }
 
-void payload_detector::detect(size_t first_block, size_t blocks)
+void payload_detector::detect(size_t first_block, size_t blocks, const float* priors)
 {
     const size_t count = blocks * d_layout.data.size(),
                  first_bit = first_block * d_mode->bits_per_block;
     d_demapper->demap(d_packer.samples(), d_packer.channels(), count, d_accuracy,
-                      &d_llrs[first_bit]);
+                      priors ? priors + first_bit : nullptr, &d_llrs[first_bit]);
     if (d_estimates.empty())
         return;
     if (!d_combiner)
-        d_combiner.emplace(*d_code, d_grid.num_rx).interrupt_when(d_interrupted);
+        d_combiner.emplace(*d_setup.space_time_code, d_grid.num_rx).interrupt_when(d_interrupted);
     d_combiner->combine(received::from_array(d_packer.samples()), d_packer.channels(), count,
                         1 / d_sent.model().point_energy,
                         &d_estimates[first_bit / d_mode->bits_per_symbol]);
@@ -119,14 +119,14 @@ void payload_detector::learn_head(const packet_state& packet, double doppler, bo
     for (const size_t first : {size_t(0), beams}) {
         d_tracker.advance({first, beams});
         d_sent.from_training(first, beams);
-        d_tracker.learn(false);
+        d_tracker.learn(decisions::fixed);
     }
     d_tracker.advance({2 * beams, framing::header_symbols});
     if (reads)
         d_symbols.read(framing::header_symbols, d_tracker.channel());
     if (packet.header.status == header::sound) {
         d_sent.from_header(d_header.encode(packet.header.fields));
-        d_tracker.learn(false);
+        d_tracker.learn(decisions::fixed);
     }
 }
 
@@ -146,7 +146,7 @@ void payload_detector::track_data()
                                count, d_tracker.channel(), nullptr);
         detect(block, count);
         d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_mode->bits_per_block]);
-        d_tracker.learn(false);
+        d_tracker.learn(decisions::predicted);
     });
 }
 
@@ -188,7 +188,7 @@ double payload_detector::smooth_without(carrier_fold fold, const packet_state& p
     each_segment([&](size_t block, size_t count, segment symbols) {
         d_tracker.advance(symbols);
         d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_mode->bits_per_block]);
-        d_tracker.learn(false);
+        d_tracker.learn(decisions::fixed);
     });
     const double measured = d_tracker.smooth();
     each_segment([&](size_t block, size_t count, segment symbols) {
@@ -210,15 +210,33 @@ double payload_detector::capacity(const packet_state& packet) const
 
 double payload_detector::redetect(const packet_state& packet, const uint8_t* slots, double doppler)
 {
-    const auto assume_bits = [&](size_t block, size_t count) {
+    const auto assume = [&](size_t block, size_t count) {
         d_sent.from_bits(data_symbol(d_layout, block), count,
                          slots + block * d_mode->bits_per_block);
     };
+    return redetect(packet, assume, nullptr, doppler);
+}
+
+double payload_detector::redetect(const packet_state& packet, const soft_decisions& decided,
+                                  double doppler)
+{
+    const auto assume = [&](size_t block, size_t count) {
+        d_sent.from_llrs(data_symbol(d_layout, block), count,
+                         &decided.posteriors[block * d_mode->bits_per_block]);
+    };
+    return redetect(packet, assume, decided.extrinsics.data(), doppler);
+}
+
+// assume(first block, blocks) makes the sent rows.
+template <class Assume>
+double payload_detector::redetect(const packet_state& packet, Assume assume, const float* priors,
+                                  double doppler)
+{
     learn_head(packet, doppler, false);
     each_segment([&](size_t block, size_t count, segment symbols) {
         d_tracker.advance(symbols);
-        assume_bits(block, count);
-        d_tracker.learn(true);
+        assume(block, count);
+        d_tracker.learn(decisions::decoded);
     });
     if (d_interrupted())
         return doppler;
@@ -229,10 +247,10 @@ double payload_detector::redetect(const packet_state& packet, const uint8_t* slo
         const bool cancels = std::any_of(damage, damage + symbols.count * d_grid.num_rx,
                                          [](const row_damage& row) { return row.any(); });
         if (cancels)
-            assume_bits(block, count);
+            assume(block, count);
         d_packer.pack_weighted(d_symbols.rows(symbols.first), damage, count, d_tracker.channel(),
                                cancels ? d_tracker.predict_rows(symbols.count) : nullptr);
-        detect(block, count);
+        detect(block, count, priors);
     });
     return next_doppler(measured);
 }

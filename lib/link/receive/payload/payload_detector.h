@@ -44,6 +44,9 @@ public:
     //! detects again. Returns the Doppler to assume next, by what it measured.
     double redetect(const packet_state& packet, const uint8_t* slots, double doppler);
 
+    //! The same from soft decisions, whose extrinsic part the detector takes as priors.
+    double redetect(const packet_state& packet, const soft_decisions& decided, double doppler);
+
     //! For counting bit errors. Each half of the carriers is detected with a channel estimated from
     //! the other half, so that no sample helps to estimate the channel for its own decision.
     void cross_validate(const packet_state& packet);
@@ -63,14 +66,16 @@ private:
     void learn_head(const packet_state& packet, double doppler, bool reads);
     void track_data();
     double smooth_without(carrier_fold fold, const packet_state& packet, double doppler);
-    void detect(size_t first_block, size_t blocks);
+    void detect(size_t first_block, size_t blocks, const float* priors = nullptr);
+    template <class Assume>
+    double redetect(const packet_state& packet, Assume assume, const float* priors, double doppler);
     //! Calls visit(first block, blocks, segment) for each segment of the data.
     template <class Visit>
     void each_segment(Visit visit) const;
 
+    const receiver_setup& d_setup;
     const carrier_grid& d_grid;
     const framing& d_layout;
-    const code::sptr d_code;
     const std::function<bool()> d_interrupted;
     const size_t d_segment_blocks;
     symbol_tracker d_symbols;
@@ -78,7 +83,7 @@ private:
     channel_tracker d_tracker;
     codeword_packer d_packer;
     header_coder d_header;
-    std::map<const payload_mode*, soft_demapper> d_demappers;
+    std::map<int, soft_demapper> d_demappers; //!< by the constellation's number
     soft_demapper* d_demapper = nullptr;
     const payload_mode* d_mode = nullptr;
     accuracy d_accuracy = accuracy::approximate;

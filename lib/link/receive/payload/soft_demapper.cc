@@ -4,25 +4,29 @@
 namespace gr::stbc::link
 {
 
-soft_demapper::soft_demapper(const code& code, const payload_mode& mode, int num_rx,
+soft_demapper::soft_demapper(const receiver_setup& setup, const payload_mode& mode,
                              const std::function<bool()>& interrupted)
-    : model(code, mode), d_code(code), d_num_rx(num_rx), d_interrupted(interrupted),
-      d_approximate(code, mode.points, num_rx, output_kind::soft, accuracy::approximate),
+    : model(*setup.space_time_code, mode), d_code(*setup.space_time_code),
+      d_num_rx(setup.grid.num_rx), d_interrupted(interrupted),
+      d_approximate(d_code, mode.points, d_num_rx, output_kind::soft, accuracy::approximate),
       d_has_slow_exact_llrs(!d_approximate.is_exact() &&
-                            is_decodable(code, mode.points, output_kind::soft, accuracy::exact))
+                            setup.budgets[mode.constellation].allows_exact_llrs)
 {
     d_approximate.interrupt_when(interrupted);
 }
 
 void soft_demapper::demap(const sample* samples, const sample* channels, size_t count,
-                          accuracy wanted, float* llrs)
+                          accuracy wanted, const float* priors, float* llrs)
 {
-    const bool exact = wanted == accuracy::exact && d_has_slow_exact_llrs;
+    // With priors an exact search is slower still, and gains less.
+    const bool exact = wanted == accuracy::exact && d_has_slow_exact_llrs && !priors;
     if (exact && !d_exact)
         d_exact.emplace(d_code, model.points, d_num_rx, output_kind::soft)
             .interrupt_when(d_interrupted);
     (exact ? *d_exact : d_approximate)
-        .llrs(received::from_array(samples), channels, count, {}, llrs);
+        .llrs(received::from_array(samples), channels, count, {}, llrs, {nullptr, priors});
+    for (size_t i = 0; priors && i < count * d_code.num_symbols() * model.bits_per_symbol; ++i)
+        llrs[i] -= priors[i];
 }
 
 } // namespace gr::stbc::link

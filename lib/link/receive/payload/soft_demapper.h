@@ -4,6 +4,7 @@
 #include <gnuradio/stbc/detector.h>
 
 #include "link/receive/estimation/symbol_model.h"
+#include "link/receive/receiver_setup.h"
 
 #include <optional>
 
@@ -14,16 +15,16 @@ namespace gr::stbc::link
 class soft_demapper
 {
 public:
-    //! `code` must outlast it.
-    soft_demapper(const code& code, const payload_mode& mode, int num_rx,
+    soft_demapper(const receiver_setup& setup, const payload_mode& mode,
                   const std::function<bool()>& interrupted);
 
     //! Whether exact LLRs can be had, and are other than the approximate ones.
     bool has_slow_exact_llrs() const { return d_has_slow_exact_llrs; }
 
     //! The noise has a variance of 1. Exact LLRs are given if there are any.
+    //! `priors` may be null, and the LLRs do not include them.
     void demap(const sample* samples, const sample* channels, size_t count, accuracy wanted,
-               float* llrs);
+               const float* priors, float* llrs);
 
     const symbol_model model;
 

@@ -147,7 +147,9 @@ void head_reader::read_header(packet_state& packet)
         });
     }
     const auto fields = d_coder.decode(d_llrs.data());
-    packet.header = fields ? parse_header(*fields, d_layout, d_setup.mode) : header();
+    packet.header = fields ? parse_header(*fields, d_layout, d_setup.modes) : header();
+    if (packet.header.mode && !d_setup.budgets[packet.header.mode->constellation].is_decodable)
+        packet.header = {header::too_costly};
 }
 
 std::optional<head_reader::finding> head_reader::acquire_alone(int antenna, int64_t position)

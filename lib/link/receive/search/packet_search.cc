@@ -137,6 +137,8 @@ bool packet_search::try_candidate(candidate candidate, int64_t now)
         return false;
 
     d_settled = d_newest.arrival + d_layout.preamble_length() / 2;
+    if (d_newest.header.mode && d_is_wanted && !d_is_wanted(*d_newest.header.mode))
+        d_newest.header = {header::other_setup};
     if (d_newest.header.status == header::sound) {
         // An antenna cannot hear two packets at once. One that is out of step may hear another.
         for (packet_job& old : d_waiting)
@@ -144,11 +146,11 @@ bool packet_search::try_candidate(candidate candidate, int64_t now)
                 old.packet.header.status != header::sound)
                 cut_short(old);
         await_payload(*d_newest.header.mode, d_newest.header.bytes);
-    } else if (d_newest.header.status == header::damaged && d_assumed_bytes) {
+    } else if (d_newest.header.status == header::damaged && d_assumed_mode) {
         for (packet_job& old : d_waiting)
             if (old.packet.header.status != header::sound)
                 cut_short(old);
-        await_payload(d_setup.mode, d_assumed_bytes);
+        await_payload(*d_assumed_mode, d_assumed_bytes);
     }
     return true;
 }

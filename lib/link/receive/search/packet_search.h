@@ -7,6 +7,7 @@
 #include "link/receive/packet_job.h"
 
 #include <deque>
+#include <functional>
 #include <list>
 
 namespace gr::stbc::link
@@ -24,8 +25,18 @@ class packet_search
 public:
     explicit packet_search(const receiver_setup& setup);
 
-    //! From now on a packet whose header is damaged is taken to hold so many bytes.
-    void assume_length(size_t bytes) { d_assumed_bytes = bytes; }
+    //! From now on, a packet in any other mode counts as set up otherwise.
+    void accept_only(std::function<bool(const payload_mode&)> wanted)
+    {
+        d_is_wanted = std::move(wanted);
+    }
+
+    //! From now on a packet whose header is damaged is taken to have this mode and length.
+    void assume(const payload_mode& mode, size_t bytes)
+    {
+        d_assumed_mode = &mode;
+        d_assumed_bytes = bytes;
+    }
 
     //! Only after next() has returned `starved`, and at most sample_history::largest_append.
     void append(const sample* const* in, size_t count);
@@ -70,6 +81,8 @@ private:
     std::list<packet_job> d_waiting; //!< more than one only while antennas are out of step
     packet_state d_newest;
     packet_job d_job;
+    std::function<bool(const payload_mode&)> d_is_wanted;
+    const payload_mode* d_assumed_mode = nullptr;
     size_t d_assumed_bytes = 0, d_jobs = 0;
     int64_t d_last_frame = 0, d_next_frame = d_tones.frame;
     int64_t d_last_end = 0; //!< of a packet
