@@ -43,9 +43,9 @@ def turning(frequency: float, count: int) -> Samples:
     return np.outer(*steps).ravel()[:count]
 
 
-def burst_of(code: stbc.Code, points: object, payload: bytes) -> Samples:
+def burst_of(code: stbc.Code, points: object, payload: bytes, **options: object) -> Samples:
     """(samples, num_tx), with a power of 1 from all antennas together."""
-    graph, transmitter = gr.top_block(), stbc.packet_tx(code, points, amplitude=0.1)
+    graph, transmitter = gr.top_block(), stbc.packet_tx(code, points, amplitude=0.1, **options)
     sinks = [blocks.vector_sink_c() for _ in range(code.num_tx)]
     for port, sink in enumerate(sinks):
         graph.connect((transmitter, port), sink)
@@ -59,7 +59,8 @@ def burst_of(code: stbc.Code, points: object, payload: bytes) -> Samples:
 
 class BenchLink:
     """One payload, sent many times. Each packet has its own channel at each receive antenna, and
-    one seed gives the same channels and noise in every air, as each packet begins.
+    one seed gives the same channels and noise in every air, as each packet begins. The
+    options are the transmitter's.
     """
 
     def __init__(
@@ -71,10 +72,11 @@ class BenchLink:
         air: Air,
         num_rx: int = 1,
         seed: int = 1,
+        **options: object,
     ) -> None:
         self._code, self._points, self._air, self._seed = code, points, air, seed
         self._packets = packets
-        burst = burst_of(code, points, np.random.default_rng(seed).bytes(size))
+        burst = burst_of(code, points, np.random.default_rng(seed).bytes(size), **options)
         self._faded = [self._fade(burst, antenna) for antenna in range(num_rx)]
         self._noise = gaussian(np.random.default_rng(seed), min(NOISE_POOL, 64 * len(burst)))
 

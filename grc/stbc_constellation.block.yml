@@ -22,6 +22,8 @@ templates:
     imports: from gnuradio import stbc
     var_make: |-
         self.${id} = ${id} = stbc.${family}(${order})
+    callbacks:
+    - self.set_${id}(stbc.${family}(${order}))
 
 documentation: |-
     A GNU Radio constellation object with unit power and Gray labels. The Family is QAM, with 4 to 256 Points, or PSK, with 2 to 16.

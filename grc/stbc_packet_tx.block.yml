@@ -26,6 +26,12 @@ parameters:
     default: 'True'
     options: ['True', 'False']
     option_labels: ['Yes', 'No']
+-   id: ldpc
+    label: LDPC Rate
+    dtype: string
+    default: none
+    options: [none, 1/3, 1/2, 2/3, 3/4, 5/6]
+    option_labels: [None (waveform 1), 1/3, 1/2, 2/3, 3/4, 5/6]
 -   id: amplitude
     label: Amplitude (RMS)
     dtype: real
@@ -75,6 +81,8 @@ asserts:
 - ${ isinstance(code, stbc.Code) }
 - ${ fft_size in (64, 128, 256, 512, 1024, 2048) }
 - ${ 4 <= cp_len <= fft_size / 2 }
+- ${ ldpc in ('', 'none', 'None', '1/3', '1/2', '2/3', '3/4', '5/6') }
+- ${ fec or ldpc in ('', 'none', 'None') }
 - ${ 0 < amplitude <= 1 }
 - ${ padding == 0 or padding >= fft_size }
 - ${ 0 <= packet_bytes <= 4095 }
@@ -84,12 +92,18 @@ templates:
     make: |-
         stbc.packet_tx(${code}, ${constellation}, fft_size=${fft_size}, cp_len=${cp_len}, fec=${fec},
             amplitude=${amplitude}, padding=${padding}, continuous=${continuous},
-            packet_bytes=${packet_bytes}, vector=${vector})
+            packet_bytes=${packet_bytes}, vector=${vector}, ldpc=${ldpc})
+    callbacks:
+    - set_constellation(${constellation})
+    - set_ldpc(${ldpc})
+    - set_amplitude(${amplitude})
 
 documentation: |-
     PDUs of 1 to 4095 bytes in, OFDM bursts for each antenna out. Other messages are refused with a warning.
 
     Messages have no back-pressure, so PDUs queue: the block warns at 10,000, and refuses more than a million or a gigabyte. To send a File Source or another unpaced stream, set Byte Input to a packet length. The block then has an input of bytes, which it reads no faster than it sends. A shorter packet goes out when that input ends or pauses for 0.1 s.
+
+    An LDPC Rate sends version 2 of the waveform, which needs less SNR. Its header tells the receiver the rate and any built-in constellation. Constellation, LDPC Rate and Amplitude may follow a widget: a change holds from the next packet.
 
     Amplitude is the RMS of the loudest antenna; peaks stay below 1. Padding zeros end each burst; 0 means four FFT sizes.
 

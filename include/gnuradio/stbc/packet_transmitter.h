@@ -50,6 +50,18 @@ public:
 
     //! Messages that were malformed, empty or too long, or that found the queue full.
     virtual uint64_t packets_refused() const = 0;
+
+    /*!
+     * \brief From the next packet that begins, which may already be queued.
+     * \throws std::invalid_argument for what make() would refuse, and then changes nothing
+     */
+    virtual void set_constellation(const std::vector<std::complex<float>>& points) = 0;
+
+    //! Likewise.
+    virtual void set_ldpc(ldpc_rate rate) = 0;
+
+    //! Likewise.
+    virtual void set_amplitude(double amplitude) = 0;
 };
 
 } // namespace gr::stbc

@@ -21,6 +21,12 @@ public:
     void begin(const link::payload_mode& mode, size_t bytes, const pmt::pmt_t& metadata,
                size_t offset);
 
+    //! Between bursts; see burst_builder.
+    void rescale(const link::framing& layout, double amplitude)
+    {
+        d_builder.rescale(layout, amplitude);
+    }
+
     //! Forgets the burst in progress.
     void abandon() { d_piece_left = d_blocks_left = d_padding_left = 0; }
 

@@ -11,12 +11,30 @@
 #include "packet_queue.h"
 #include "support/require.h"
 
+#include <mutex>
 #include <thread>
 
 namespace gr::stbc
 {
 namespace
 {
+
+//! All that the setters can change. It is checked when made, so using it cannot throw.
+struct transmit_settings {
+    transmit_settings(packet_format wanted, double rms)
+        : format(std::move(wanted)), layout(format), mode(layout, format),
+          amplitude(link::checked_amplitude(rms))
+    {
+        // What the receiver would refuse is not worth sending.
+        require_decodable(*format.space_time_code, format.points, output_kind::soft,
+                          accuracy::approximate);
+    }
+
+    packet_format format;
+    link::framing layout;
+    link::payload_mode mode;
+    double amplitude;
+};
 
 class packet_transmitter_impl final : public packet_transmitter
 {
@@ -26,15 +44,13 @@ public:
         : gr::block("stbc_packet_transmitter",
                     io_signature::make(packet_bytes > 0, packet_bytes > 0, sizeof(uint8_t)),
                     antennas.signature()),
-          d_layout(format), d_mode(d_layout, format), d_continuous(continuous),
+          d_wanted(std::make_shared<transmit_settings>(format, amplitude)), d_settings(d_wanted),
+          d_layout(d_settings->layout), d_continuous(continuous),
           d_encoder(*format.space_time_code),
           d_writer(*this, d_logger, d_layout, amplitude, padding, continuous, antennas.is_vector()),
           d_queue(*this, d_logger, packet_bytes == 0), d_stream(packet_bytes),
           d_symbols(d_layout.data.size() * d_layout.num_symbols)
     {
-        // What the receiver would refuse is not worth sending.
-        require_decodable(*format.space_time_code, format.points, output_kind::soft,
-                          accuracy::approximate);
     }
 
     bool send(const pmt::pmt_t& pdu) override { return d_queue.accept(pdu); }
@@ -42,6 +58,21 @@ public:
     uint64_t packets_sent() const override { return d_queue.sent(); }
     uint64_t packets_queued() const override { return d_queue.queued(); }
     uint64_t packets_refused() const override { return d_queue.refused(); }
+
+    void set_constellation(const std::vector<gr_complex>& points) override
+    {
+        change([&](packet_format& format, double&) { format.points = points; });
+    }
+
+    void set_ldpc(ldpc_rate rate) override
+    {
+        change([&](packet_format& format, double&) { format.ldpc = rate; });
+    }
+
+    void set_amplitude(double amplitude) override
+    {
+        change([&](packet_format&, double& wanted) { wanted = amplitude; });
+    }
 
     // Asking for a byte lets the scheduler end the block with its input.
     void forecast(int, gr_vector_int& required) override
@@ -89,6 +120,27 @@ public:
     }
 
 private:
+    template <class Edit>
+    void change(Edit edit)
+    {
+        const std::lock_guard one_at_a_time(d_setting);
+        packet_format format = d_wanted->format;
+        double amplitude = d_wanted->amplitude;
+        edit(format, amplitude);
+        auto changed = std::make_shared<transmit_settings>(std::move(format), amplitude);
+        const std::lock_guard lock(d_handing_over);
+        d_wanted = std::move(changed);
+    }
+
+    void take_settings()
+    {
+        const std::lock_guard lock(d_handing_over);
+        if (d_settings != d_wanted) {
+            d_settings = d_wanted;
+            d_writer.rescale(d_settings->layout, d_settings->amplitude);
+        }
+    }
+
     //! Queues a packet from the stream if there is one, and returns how many bytes it took.
     size_t gather(const uint8_t* bytes, size_t count)
     {
@@ -101,17 +153,18 @@ private:
 
     void begin_packet(const packet_queue::packet& packet, size_t offset)
     {
+        take_settings();
         size_t bytes = 0;
         const uint8_t* payload = pmt::u8vector_elements(packet.payload, bytes);
-        d_slots = d_coder.encode(d_mode, payload, bytes).data();
-        d_writer.begin(d_mode, bytes, packet.tags, offset);
+        d_slots = d_coder.encode(d_settings->mode, payload, bytes).data();
+        d_writer.begin(d_settings->mode, bytes, packet.tags, offset);
     }
 
     void encode_block()
     {
-        link::map_to_points(d_slots, d_mode.bits_per_symbol, d_mode.points.data(), d_symbols.size(),
-                            d_symbols.data());
-        d_slots += d_mode.bits_per_block;
+        link::map_to_points(d_slots, d_settings->mode.bits_per_symbol,
+                            d_settings->mode.points.data(), d_symbols.size(), d_symbols.data());
+        d_slots += d_settings->mode.bits_per_block;
         d_encoder.encode_streams(d_symbols.data(), d_layout.data.size(), d_writer.columns());
         d_writer.add_block();
     }
@@ -125,8 +178,10 @@ private:
         return count;
     }
 
-    const link::framing d_layout;
-    const link::payload_mode d_mode;
+    std::mutex d_setting, d_handing_over; //!< for a whole setter, and for d_wanted
+    std::shared_ptr<const transmit_settings> d_wanted,
+        d_settings;               //!< for the next packet, and this
+    const link::framing d_layout; //!< as first made. Its sizes never change
     const bool d_continuous;
     link::payload_coder d_coder;
     codeword_encoder d_encoder;

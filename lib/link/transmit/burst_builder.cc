@@ -9,21 +9,34 @@
 namespace gr::stbc::link
 {
 
-burst_builder::burst_builder(const framing& layout, double amplitude)
-    : d_layout(layout),
-      d_gain(float(amplitude / std::sqrt(layout.loudest * layout.frequencies.size()))),
-      d_header(layout), d_inverse(layout.fft_size), d_kernels(active_transmit_kernels()),
-      d_head(layout.num_tx * layout.head_length()), d_codewords(layout.num_tx * columns_length()),
-      d_block(layout.num_tx * layout.block_length * layout.symbol_length())
+double checked_amplitude(double amplitude)
 {
     require(amplitude > 0 && amplitude <= 1, "amplitude must be above 0 and at most 1, not ",
             amplitude);
+    return amplitude;
+}
+
+burst_builder::burst_builder(const framing& layout, double amplitude)
+    : d_layout(&layout), d_header(layout), d_inverse(layout.fft_size),
+      d_kernels(active_transmit_kernels()), d_head(layout.num_tx * layout.head_length()),
+      d_codewords(layout.num_tx * columns_length()),
+      d_block(layout.num_tx * layout.block_length * layout.symbol_length())
+{
     for (const int frequency : layout.frequencies)
         d_bins.push_back(layout.bin(frequency));
     for (const int index : layout.data)
         d_data_bins.push_back(d_bins[index]);
-    for (int antenna = 0; antenna < layout.num_tx; ++antenna) {
+    for (int antenna = 0; antenna < layout.num_tx; ++antenna)
         d_columns.push_back(&d_codewords[antenna * columns_length()]);
+    rescale(layout, checked_amplitude(amplitude));
+}
+
+void burst_builder::rescale(const framing& layout, double amplitude)
+{
+    d_layout = &layout;
+    d_gain = float(amplitude / std::sqrt(layout.loudest * layout.frequencies.size()));
+    d_head_fields = 0;
+    for (int antenna = 0; antenna < layout.num_tx; ++antenna) {
         write_preamble(antenna);
         write_training(antenna);
     }
@@ -32,12 +45,12 @@ burst_builder::burst_builder(const framing& layout, double amplitude)
 // Every later symbol sets all the carriers and the transform keeps its input, so only this clears.
 void burst_builder::write_preamble(int antenna)
 {
-    const int size = d_layout.fft_size, length = d_layout.preamble_length() / 2;
+    const int size = d_layout->fft_size, length = d_layout->preamble_length() / 2;
     for (const int part : {0, 1}) {
         std::fill_n(d_inverse.get_inbuf(), size, 0);
-        for (const auto& tone : d_layout.preamble)
+        for (const auto& tone : d_layout->preamble)
             if (tone.antenna == antenna)
-                d_inverse.get_inbuf()[d_layout.bin(tone.frequency + part)] = tone.values[part];
+                d_inverse.get_inbuf()[d_layout->bin(tone.frequency + part)] = tone.values[part];
         sample* out = head(antenna) + part * length;
         write_period(out);
         for (int n = size; n < length; ++n)
@@ -48,32 +61,32 @@ void burst_builder::write_preamble(int antenna)
 
 void burst_builder::write_training(int antenna)
 {
-    sample* out = head(antenna) + d_layout.preamble_length();
-    for (int symbol = 0; symbol < d_layout.training_symbols(); ++symbol) {
-        const int step = d_layout.training_step(symbol);
+    sample* out = head(antenna) + d_layout->preamble_length();
+    for (int symbol = 0; symbol < d_layout->training_symbols(); ++symbol) {
+        const int step = d_layout->training_step(symbol);
         for (size_t index = 0; index < d_bins.size(); ++index)
-            carrier(index) = d_layout.chirp[index] * d_layout.beam(index, step)[antenna];
-        write_symbol(out + symbol * d_layout.symbol_length());
+            carrier(index) = d_layout->chirp[index] * d_layout->beam(index, step)[antenna];
+        write_symbol(out + symbol * d_layout->symbol_length());
     }
 }
 
 void burst_builder::build_head(uint32_t fields)
 {
     d_piece = d_head.data();
-    d_piece_length = d_layout.head_length();
+    d_piece_length = d_layout->head_length();
     d_symbol = framing::header_symbols;
     if (std::exchange(d_head_fields, fields) == fields)
         return;
 
     const auto& bits = d_header.encode(fields);
     const auto level = [&](size_t slot) { return float(M_SQRT1_2) * (2 * bits[slot] - 1); };
-    const int length = d_layout.symbol_length();
-    for (int antenna = 0; antenna < d_layout.num_tx; ++antenna) {
+    const int length = d_layout->symbol_length();
+    for (int antenna = 0; antenna < d_layout->num_tx; ++antenna) {
         sample* out = head(antenna) + d_piece_length - framing::header_symbols * length;
         for (size_t symbol = 0, slot = 0; symbol < framing::header_symbols; ++symbol) {
-            for (const int index : d_layout.data) {
+            for (const int index : d_layout->data) {
                 carrier(index) =
-                    sample(level(slot), level(slot + 1)) * d_layout.beam(index, symbol)[antenna];
+                    sample(level(slot), level(slot + 1)) * d_layout->beam(index, symbol)[antenna];
                 slot += 2;
             }
             set_pilots(antenna, symbol);
@@ -84,9 +97,9 @@ void burst_builder::build_head(uint32_t fields)
 
 void burst_builder::build_block()
 {
-    const int rows = d_layout.block_length, length = d_layout.symbol_length();
+    const int rows = d_layout->block_length, length = d_layout->symbol_length();
     sample *bins = d_inverse.get_inbuf(), *out = d_block.data();
-    for (int antenna = 0; antenna < d_layout.num_tx; ++antenna)
+    for (int antenna = 0; antenna < d_layout->num_tx; ++antenna)
         for (int row = 0; row < rows; ++row, out += length) {
             const sample* entry = d_columns[antenna] + row;
 #pragma GCC unroll 4
@@ -104,21 +117,21 @@ void burst_builder::build_block()
 
 void burst_builder::set_pilots(int antenna, size_t symbol)
 {
-    for (const int index : d_layout.pilots)
-        carrier(index) = d_layout.pilot(index, symbol) * d_layout.beam(index, symbol)[antenna];
+    for (const int index : d_layout->pilots)
+        carrier(index) = d_layout->pilot(index, symbol) * d_layout->beam(index, symbol)[antenna];
 }
 
 void burst_builder::write_period(sample* out)
 {
     constexpr float ceiling = 0.99f; // radios clip at 1
     d_inverse.execute();
-    d_kernels.scale_and_limit(d_inverse.get_outbuf(), d_layout.fft_size, d_gain, ceiling, out);
+    d_kernels.scale_and_limit(d_inverse.get_outbuf(), d_layout->fft_size, d_gain, ceiling, out);
 }
 
 void burst_builder::write_symbol(sample* out)
 {
-    write_period(out + d_layout.cp_len);
-    std::copy_n(out + d_layout.fft_size, d_layout.cp_len, out);
+    write_period(out + d_layout->cp_len);
+    std::copy_n(out + d_layout->fft_size, d_layout->cp_len, out);
 }
 
 } // namespace gr::stbc::link

@@ -9,18 +9,25 @@
 namespace gr::stbc::link
 {
 
+//! Throws std::invalid_argument unless it is above 0 and at most 1.
+double checked_amplitude(double amplitude);
+
 //! Makes a burst's samples, one piece at a time.
 class burst_builder
 {
 public:
     burst_builder(const framing& layout, double amplitude);
 
+    //! For the next burst. `layout` differs from the last in its power alone, and must outlast its
+    //! use.
+    void rescale(const framing& layout, double amplitude);
+
     //! The piece becomes the preamble, the training and a header with these fields.
     void build_head(uint32_t fields);
 
     //! Where an antenna's column of each of the next block's codewords goes, one after another.
     sample* const* columns() { return d_columns.data(); }
-    size_t columns_length() const { return d_layout.data.size() * d_layout.block_length; }
+    size_t columns_length() const { return d_layout->data.size() * d_layout->block_length; }
 
     //! The piece becomes the next block, made of columns().
     void build_block();
@@ -29,7 +36,7 @@ public:
     size_t piece_length() const { return d_piece_length; }
 
 private:
-    sample* head(int antenna) { return &d_head[antenna * d_layout.head_length()]; }
+    sample* head(int antenna) { return &d_head[antenna * d_layout->head_length()]; }
     sample& carrier(int index) { return d_inverse.get_inbuf()[d_bins[index]]; }
     void write_preamble(int antenna);
     void write_training(int antenna);
@@ -37,8 +44,8 @@ private:
     void write_period(sample* out);
     void write_symbol(sample* out);
 
-    const framing& d_layout;
-    const float d_gain;
+    const framing* d_layout;
+    float d_gain = 0;
     header_coder d_header;
     fft::fft_complex_rev d_inverse;
     const transmit_kernels& d_kernels;

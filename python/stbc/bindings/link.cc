@@ -13,9 +13,10 @@ namespace
 {
 
 packet_format make_format(code::sptr code, const digital::constellation_sptr& constellation,
-                          int fft_size, int cp_len, bool fec)
+                          int fft_size, int cp_len, bool fec, int ldpc)
 {
-    const packet_format format{std::move(code), points_of(constellation), fft_size, cp_len, fec};
+    const packet_format format{std::move(code), points_of(constellation), fft_size, cp_len, fec,
+                               ldpc_rate(ldpc)};
     const link::payload_mode checked(link::framing(format), format);
     return format;
 }
@@ -30,11 +31,17 @@ bool send_bytes(packet_transmitter& transmitter, const std::string& payload)
 const binder stages([](py::module_& module) {
     py::class_<packet_format>(module, "packet_format")
         .def(py::init(&make_format), "code"_a, "constellation"_a, "fft_size"_a = 64,
-             "cp_len"_a = 16, "fec"_a = true);
+             "cp_len"_a = 16, "fec"_a = true, "ldpc"_a = 0);
     block_class<packet_transmitter>(module, "packet_transmitter")
         .def(py::init(&packet_transmitter::make))
         .def("send", &packet_transmitter::send)
         .def("send_bytes", &send_bytes)
+        .def("set_constellation",
+             [](packet_transmitter& self, const digital::constellation_sptr& constellation) {
+                 self.set_constellation(points_of(constellation));
+             })
+        .def("set_ldpc", [](packet_transmitter& self, int rate) { self.set_ldpc(ldpc_rate(rate)); })
+        .def("set_amplitude", &packet_transmitter::set_amplitude)
         .def("finish", &packet_transmitter::finish)
         .def("packets_sent", &packet_transmitter::packets_sent)
         .def("packets_queued", &packet_transmitter::packets_queued)

@@ -6,6 +6,7 @@ from .. import _native
 from .._native import Code
 from .._support.checked import checked
 from ..codes._constellations import Constellation
+from ._ldpc_rates import LdpcRate, rate_number
 
 
 class packet_format(_native.packet_format):  # type: ignore[misc]
@@ -17,6 +18,7 @@ class packet_format(_native.packet_format):  # type: ignore[misc]
         fft_size: A power of two from 64 to 2048. Data takes 3/4 of the carriers.
         cp_len: The cyclic prefix in samples, from 4 to fft_size / 2. It must outlast the echoes.
         fec: Whether the payload has the rate-1/2 convolutional code. The header always has.
+        ldpc: As in `packet_tx`. The receiving stages take the rate from each packet's header.
 
     Example:
         >>> from gnuradio import stbc
@@ -32,9 +34,10 @@ class packet_format(_native.packet_format):  # type: ignore[misc]
         fft_size: int = 64,
         cp_len: int = 16,
         fec: bool = True,
+        ldpc: LdpcRate = None,
     ) -> None:
-        super().__init__(code, constellation, fft_size, cp_len, fec)
-        self._arguments = code, constellation.points(), fft_size, cp_len, fec
+        super().__init__(code, constellation, fft_size, cp_len, fec, rate_number(ldpc))
+        self._arguments = code, constellation.points(), fft_size, cp_len, fec, ldpc
 
     def __reduce__(self) -> tuple[Any, ...]:
         return packet_format, self._arguments

@@ -8,6 +8,7 @@ from .. import _native
 from .._native import MAX_PACKET_BYTES, Code
 from .._support.checked import checked, wrong_kind
 from ..codes._constellations import Constellation
+from ._ldpc_rates import LdpcRate, rate_number
 from ._wrapper import BlockWrapper
 
 
@@ -49,6 +50,9 @@ class packet_tx(BlockWrapper):
             read no faster than they leave. A shorter packet goes out when the input ends or pauses
             for 0.1 s. The outputs end with the input.
         vector: One output whose items hold a sample of each antenna.
+        ldpc: "1/3", "1/2", "2/3", "3/4" or "5/6" sends version 2 of the waveform, with an LDPC code
+            of that rate in place of the convolutional code. Its header tells the receiver the rate,
+            and the constellation if that is one of `qam` or `psk`. None sends version 1.
 
     Example:
         >>> from gnuradio import blocks, gr, stbc
@@ -76,8 +80,11 @@ class packet_tx(BlockWrapper):
         continuous: bool = False,
         packet_bytes: int = 0,
         vector: bool = False,
+        ldpc: LdpcRate = None,
     ) -> None:
-        link_format = _native.packet_format(code, constellation, fft_size, cp_len, fec)
+        link_format = _native.packet_format(
+            code, constellation, fft_size, cp_len, fec, rate_number(ldpc)
+        )
         block = _native.packet_transmitter(
             link_format, amplitude, padding, continuous, packet_bytes, vector
         )
@@ -96,6 +103,21 @@ class packet_tx(BlockWrapper):
                 f"the queue is full, with {self.packets_queued()} packets; "
                 "wait for packets_queued() to fall before sending more"
             )
+
+    @checked
+    def set_constellation(self, constellation: Constellation) -> None:
+        """From the next packet that begins, which may already be queued."""
+        self._block.set_constellation(constellation)
+
+    @checked
+    def set_ldpc(self, ldpc: LdpcRate) -> None:
+        """From the next packet that begins, which may already be queued."""
+        self._block.set_ldpc(rate_number(ldpc))
+
+    @checked
+    def set_amplitude(self, amplitude: float) -> None:
+        """From the next packet that begins, which may already be queued."""
+        self._block.set_amplitude(amplitude)
 
     def finish(self) -> None:
         """End the streams once the queued packets are out, so that run() and wait() return."""
