@@ -30,6 +30,7 @@ CURVE = stbc.simulation.Curve(CODE, QPSK)
 EXPERIMENT = stbc.simulation.Experiment([CURVE], [0], errors=1, max_bits=100)
 VALID = {
     "a": 1,
+    "amplitude": 0.2,
     "bits_per_symbol": 2,
     "code": CODE,
     "coherence": 2,
@@ -41,6 +42,7 @@ VALID = {
     "group_size": 1,
     "h": np.ones((2, 1)),
     "jobs": 1,
+    "ldpc": "1/2",
     "max_bits": 100,
     "name": "alamouti",
     "noise_variance": 1.0,
@@ -118,7 +120,7 @@ def may_accept(parameter, kind):
     """Whether a value of this kind is in fact right for the parameter."""
     annotation = str(parameter.annotation)
     return {
-        "None": parameter.default is None or "bool" in annotation,
+        "None": parameter.default is None or "bool" in annotation or parameter.name == "ldpc",
         "text": "str" in annotation or "Path" in annotation,
         "huge": bool(re.search("float|bool", annotation)) or parameter.name in ANY_SIZE,
         "complex": "complex" in annotation or parameter.name in COMPLEX,

@@ -1,8 +1,9 @@
 """The LDPC encoder and decoder, on aarch64."""
 
-from fec.test_ldpc_decoder import hard_cases
 from gnuradio import stbc
 from gnuradio.stbc import _native
+
+from fec.test_ldpc_decoder import hard_cases
 
 
 def test_neon_gives_the_hosts_bits_and_posteriors_at_every_lifting_size(arm_program):

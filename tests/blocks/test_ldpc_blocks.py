@@ -3,9 +3,9 @@ import time
 
 import numpy as np
 import pytest
-from fec.ldpc_model import bpsk_llrs, random_words
 from gnuradio import blocks, digital, gr, stbc
 
+from fec.ldpc_model import bpsk_llrs, random_words
 from support import logged, run_blocks, tag, tag_list
 
 

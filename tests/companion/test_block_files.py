@@ -100,7 +100,7 @@ def test_ports_and_callbacks_match_the_made_block_for_every_choice(platform, key
             ):
                 assert port.key in pmt.write_string(named)
         for callback in block.get_callbacks():
-            eval(callback, {"self": types.SimpleNamespace(subject=made)})
+            eval(callback, {**block.parent.namespace, "self": types.SimpleNamespace(subject=made)})
 
 
 @pytest.mark.parametrize("key", OURS)

@@ -41,6 +41,19 @@ class Model:
         pairs += [(self.columns + row, 0)] * (row >= 4)
         return np.array([c * self.z + (np.arange(self.z) + s) % self.z for c, s in pairs])
 
+    def encode(self, message):
+        word = np.zeros(self.length, int)
+        word[: self.k] = message
+        # Other parity is in two of the first four rows, so their sum gives the first column.
+        core = np.vstack([self.checks(row) for row in range(4)])
+        first = core[core[:, 0] // self.z == self.columns]
+        lone = next(places for places in first if np.sum(first[:, 0] == places[0]) % 2)
+        word[lone] = word[core].sum(axis=0) % 2
+        for column, row in enumerate([0, 1, 2, *range(4, self.rows)], self.columns + 1):
+            places = self.checks(row)
+            word[places[places[:, 0] // self.z == column]] = word[places].sum(axis=0) % 2
+        return word[self.sent]
+
     def is_encoding(self, message, sent):
         """Whether a word with this message and these sent bits satisfies every check."""
         word = np.full(self.length, -1)

@@ -4,10 +4,10 @@ import zlib
 
 import numpy as np
 import pytest
-from fec.ldpc_model import SET_INDEX, Model, fewest_sent_bits, fixed_message, random_words
 from gnuradio import stbc
 from gnuradio.stbc import _native
 
+from fec.ldpc_model import SET_INDEX, Model, fewest_sent_bits, fixed_message, random_words
 from support import ROOT
 
 

@@ -6,10 +6,10 @@ import time
 
 import numpy as np
 import pytest
-from fec.ldpc_model import SET_INDEX, Model, bpsk_llrs, fading_llrs, random_words
 from gnuradio import stbc
 from gnuradio.stbc import _native
 
+from fec.ldpc_model import SET_INDEX, Model, bpsk_llrs, fading_llrs, random_words
 from support import each_instruction_set
 
 TRUE = _native.LDPC_TRUE_SCALE

@@ -1,9 +1,16 @@
 """A transmitter written from docs/waveform.md alone, in NumPy."""
 
 import binascii
+import itertools
+import math
 import zlib
+from fractions import Fraction
 
 import numpy as np
+
+from fec.ldpc_model import Model
+
+RATES = ["1/3", "1/2", "2/3", "3/4", "5/6"]
 
 
 def draws(seed):
@@ -52,7 +59,48 @@ def header_fields(code, width, fec, length, version=1):
     return version << 22 | length << 10 | setup
 
 
-def burst(code, points, payload, size=64, prefix=16, fec=True, fields=None, check=None):
+def gray(count):
+    """The place of each label."""
+    return np.argsort([place ^ place >> 1 for place in range(count)])
+
+
+def built_in(number):
+    if number > 8:
+        count = 2 ** (number - 6)
+        return np.exp(2j * np.pi * gray(count) / count)
+    across, up = 2 ** ((number + 1) // 2), 2 ** (number // 2)
+    points = np.ravel((2 * gray(across) - across + 1)[:, None] + 1j * (2 * gray(up) - up + 1))
+    return points / np.sqrt(np.mean(abs(points) ** 2))
+
+
+def number_of(points):
+    tables = {number: built_in(number) for number in range(1, 11)}
+    same = (n for n, t in tables.items() if len(t) == len(points) and np.allclose(t, points))
+    return next(same, 0)
+
+
+def mode_fields(code, number, width, ldpc, length):
+    """Of version 2."""
+    check = (13 * code.block_length + code.num_symbols + width) % 17
+    return 2 << 22 | length << 10 | 17 * (5 * number + RATES.index(ldpc)) + check
+
+
+def ldpc_words(message, ldpc, per_block):
+    total = len(message) // 8
+    slots = math.ceil(len(message) / Fraction(ldpc) / per_block) * per_block
+    count = math.ceil(total / 1056)
+    edges = [w * total // count for w in range(count + 1)]
+    return np.concatenate(
+        [
+            Model(8 * (b - a), slots * b // total - slots * a // total).encode(
+                message[8 * a : 8 * b]
+            )
+            for a, b in itertools.pairwise(edges)
+        ]
+    )
+
+
+def burst(code, points, payload, size=64, prefix=16, fec=True, fields=None, check=None, ldpc=None):
     """(samples, antennas), for an amplitude of 0.2. `fields` and `check` replace the header's."""
     points, num_tx, edge = np.array(points.points()), code.num_tx, 26 * size // 64
     width, beams, carrier = len(points).bit_length() - 1, max(2, num_tx), np.arange(2 * edge)
@@ -86,16 +134,16 @@ def burst(code, points, payload, size=64, prefix=16, fec=True, fields=None, chec
         for part in (0, 1)
     ]
 
+    if ldpc and fields is None:
+        fields = mode_fields(code, number_of(points), width, ldpc, len(payload))
     fields = header_fields(code, width, fec, len(payload)) if fields is None else fields
     header = spread(
         protect(bits_of(fields, 26) + bits_of(crc16(fields) if check is None else check, 16), True),
         8 * data_count,
     )
-    coded = protect(
-        np.unpackbits(np.frombuffer(payload + zlib.crc32(payload).to_bytes(4, "big"), np.uint8)),
-        fec,
-    )
+    message = np.unpackbits(np.frombuffer(payload + zlib.crc32(payload).to_bytes(4, "big"), "u1"))
     per_block = data_count * code.num_symbols * width
+    coded = ldpc_words(message, ldpc, per_block) if ldpc else protect(message, fec)
     indices = (
         spread(coded, -(-len(coded) // per_block) * per_block).reshape(-1, width)
         @ (1 << np.arange(width))[::-1]

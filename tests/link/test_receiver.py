@@ -171,7 +171,7 @@ def test_the_packet_after_damage_arrives(place, damage):
 
 def test_another_setup_or_version_is_named(capfd):
     newer = specification.burst(
-        CODE, QPSK, b"x", fields=specification.header_fields(CODE, 2, True, 1, version=2)
+        CODE, QPSK, b"x", fields=specification.header_fields(CODE, 2, True, 1, version=3)
     )
     samples = np.vstack([transmitted([b"x"], points=stbc.qam(16)), newer])
     assert received(faded(samples)).counters == (2, 2)

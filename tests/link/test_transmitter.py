@@ -126,7 +126,9 @@ def test_pdus_arrive_by_the_message_port():
         (lambda: stbc.packet_tx(CODE, QPSK, amplitude=2), "at most 1"),
         (lambda: stbc.packet_tx(CODE, QPSK, padding=5), "from 64"),
         (lambda: stbc.packet_tx(CODE, constellation_of([0, 1, 2])), "not 3"),
-        (lambda: stbc.packet_tx(stbc.cuw_code(16, 8), stbc.qam(16)), "limit is 24"),
+        (lambda: stbc.packet_tx(random_code(0, 70, 9, 9), stbc.qam(16)), "limit is 128"),
+        (lambda: stbc.packet_tx(CODE, QPSK, ldpc="7/8"), "5/6"),
+        (lambda: stbc.packet_tx(CODE, QPSK, ldpc="1/2", fec=False), "fec turned off"),
         (lambda: stbc.packet_tx(CODE, QPSK).send(b""), "1 to 4095"),
     ],
 )
