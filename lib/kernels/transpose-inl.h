@@ -74,6 +74,29 @@ HWY_INLINE void store_eight(const Rows& rows, size_t i, size_t width, float* fir
     }
 }
 
+//! The same with sixteen lanes, for rows i to i + 15.
+template <class Rows>
+HWY_INLINE void store_sixteen(const Rows& rows, size_t i, size_t width, float* first)
+{
+    vec quarters[4][4]; // for each 128-bit block of the rows
+#pragma GCC unroll 4
+    for (size_t j = 0; j < 4; ++j) {
+        const vec a = rows[i + j], b = rows[i + 4 + j], c = rows[i + 8 + j], e = rows[i + 12 + j];
+        const vec early[2] = {ConcatLowerLower(d, c, a), ConcatUpperUpper(d, c, a)};
+        const vec late[2] = {ConcatLowerLower(d, e, b), ConcatUpperUpper(d, e, b)};
+        for (size_t half = 0; half < 2; ++half) {
+            quarters[2 * half][j] = OddEvenBlocks(SwapAdjacentBlocks(late[half]), early[half]);
+            quarters[2 * half + 1][j] = OddEvenBlocks(late[half], SwapAdjacentBlocks(early[half]));
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t quarter = 0; quarter < 4; ++quarter) {
+        transpose_blocks(quarters[quarter]);
+        for (size_t j = 0; j < 4; ++j)
+            StoreU(quarters[quarter][j], d, first + (4 * quarter + j) * width);
+    }
+}
+
 #endif
 
 //! Complex value i of each of `count` records goes to rows[i * step], and its Q part `to_q` rows
@@ -140,8 +163,12 @@ HWY_INLINE void store_records(const Rows rows, size_t width, size_t count, float
 #if HWY_TARGET != HWY_SCALAR
     if (count == lanes && width == 2)
         return hn::StoreInterleaved2(rows[0], rows[1], d, records);
+    if (count == lanes && width == 4 && lanes > 4)
+        return hn::StoreInterleaved4(rows[0], rows[1], rows[2], rows[3], d, records);
     if (count == lanes && width >= 4) {
         size_t next = 0;
+        for (; lanes == 16 && next + 16 <= width; next += 16)
+            store_sixteen(rows, next, width, records + next);
         for (; lanes == 8 && next + 8 <= width; next += 8)
             store_eight(rows, next, width, records + next);
         for (; next < width; next += 4) {
