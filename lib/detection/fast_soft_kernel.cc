@@ -10,14 +10,18 @@ namespace gr::stbc
 namespace
 {
 
-//! The exact kernels have closed forms for small groups of these, but search if there are priors.
-bool is_square_qam(const detection_plan& plan)
+//! The exact kernels have faster ways than a table for small groups of these, but search if there
+//! are priors.
+bool has_special_solvers(const detection_plan& plan)
 {
     const int levels = plan.alphabets[plan.families[0].labelled[0]].size();
-    for (const group_family& family : plan.families)
+    for (const group_family& family : plan.families) {
+        if (family.dimension == 3 || family.dimension > 4)
+            return false;
         for (const alphabet_id part : family.labelled)
             if (!plan.alphabets[part].lattice || plan.alphabets[part].size() != levels)
                 return false;
+    }
     return levels <= 16;
 }
 
@@ -91,7 +95,7 @@ bool has_small_groups(const detection_plan& plan)
 
 std::unique_ptr<detector_kernel> make_fast_soft_kernel(detection_plan plan)
 {
-    if (has_small_groups(plan) && is_square_qam(plan))
+    if (has_small_groups(plan) && has_special_solvers(plan))
         return std::make_unique<split_by_priors>(std::move(plan));
     return active_approximation_kernels().make_detector(std::move(plan));
 }

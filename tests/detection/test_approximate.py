@@ -76,7 +76,7 @@ def test_small_groups_are_exact_with_priors(case, known):
         assert np.allclose(found, expected, 1e-6, slack[:, None]), name
 
 
-@pytest.mark.parametrize("case", [("alamouti", "qam256"), ("8:2", "qam16"), ("8:4", "qam4")])
+@pytest.mark.parametrize("case", [("alamouti", "qam256"), ("8:2", "qam16"), ("4:1", "qam64")])
 def test_small_groups_of_qam_get_the_very_same_llrs(case):
     arguments, _ = link(*case, 1)
     assert np.array_equal(approximate(*arguments, 0.1), stbc.soft_decode(*arguments, 0.1))

@@ -25,7 +25,7 @@ solver* choose_table(const detection_plan& plan, const group_family& family, siz
     case 3:
         return make_table<3, 3>(plan, family, vectors);
     default:
-        return make_table<4, 4>(plan, family, vectors);
+        return new tabulating_solver<4, 4>(plan, family, vectors);
     }
 }
 

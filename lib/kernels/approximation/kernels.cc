@@ -31,11 +31,14 @@ namespace
 #include "kernels/approximation/part_solver-inl.h"
 #include "kernels/approximation/tabulating_solver-inl.h"
 
+#include "kernels/approximation/costs-inl.h"
+
 #include "kernels/approximation/candidate_list-inl.h"
 #include "kernels/approximation/elimination-inl.h"
 #include "kernels/approximation/propagation-inl.h"
 #include "kernels/approximation/slicers-inl.h"
 
+#include "kernels/approximation/feedback-inl.h"
 #include "kernels/approximation/list_solver-inl.h"
 
 #include "kernels/approximation/choose_solver-inl.h"

@@ -4,8 +4,9 @@
 class part_solver : public solver
 {
 protected:
-    part_solver(const detection_plan& plan, const group_family& family, size_t vectors)
-        : solver(plan, family, vectors, 0), d_parts(parts_of(plan, family)),
+    part_solver(const detection_plan& plan, const group_family& family, size_t vectors,
+                size_t stride = 1)
+        : solver(plan, family, vectors, 0), d_parts(parts_of(plan, family, stride)),
           d_bits(bits_of(plan, family))
     {
         for (const int first : family.first_rows)
@@ -26,17 +27,15 @@ private:
     std::vector<int> d_gap_rows;
 };
 
-//! What the priors add to the metric, for each label of some bits. A bit that goes against its
-//! prior costs the prior's size and otherwise nothing, so that a known bit drowns no other.
+//! Half of what the priors add to the metric, for each label of some bits. A bit that agrees with
+//! its prior adds nothing, so that a known bit drowns no other.
 HWY_INLINE void find_penalties(const vec* priors, const int* rows, int bits, vec* penalties)
 {
     penalties[0] = all(0);
-#pragma GCC unroll 4
     for (int bit = 0; bit < bits; ++bit) {
-        const vec prior = priors[rows[bit]];
+        const vec prior = all(0.5f) * priors[rows[bit]];
         const vec of_zero = Max(prior, all(0)), of_one = of_zero - prior;
         const int half = 1 << bit;
-#pragma GCC unroll 8
         for (int label = 0; label < half; ++label) {
             penalties[label + half] = bit ? penalties[label] + of_one : of_one;
             penalties[label] = bit ? penalties[label] + of_zero : of_zero;

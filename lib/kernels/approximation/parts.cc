@@ -15,6 +15,7 @@ void choose_labels(const alphabet& values, group_part& part)
 {
     const auto gray = values.lattice ? gray_bits(values) : std::vector<term>{};
     part.is_gray = !gray.empty();
+    part.edge = values.x.back();
     part.positions = values.bits;
     for (size_t bit = 0; bit < gray.size(); ++bit) {
         const term found = gray[gray.size() - 1 - bit];
@@ -74,19 +75,21 @@ group_part part_of(const alphabet& values)
 
 } // namespace
 
-std::vector<group_part> parts_of(const detection_plan& plan, const group_family& family)
+std::vector<group_part> parts_of(const detection_plan& plan, const group_family& family,
+                                 size_t stride)
 {
     group_part known[alphabet_count]{};
     std::vector<group_part> parts;
-    int row = 0, bit = 0, value = 0;
-    for (const alphabet_id id : family.labelled) {
+    int bit = 0, value = 0;
+    for (size_t i = 0; i < family.labelled.size(); ++i) {
+        const size_t index = i * stride % family.labelled.size();
+        const alphabet_id id = family.labelled[index];
         if (!known[id].width)
             known[id] = part_of(plan.alphabets[id]);
         group_part& part = parts.emplace_back(known[id]);
-        part.first_row = row;
+        part.first_row = int(index) * part.width;
         part.first_bit = bit;
         part.first_value = value;
-        row += part.width;
         bit += part.bits;
         value += part.size();
     }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Two ways of choosing a part's values from its metric. Each has:
+// Two ways of choosing a part's values from its cavity. Each has:
 //
 // begin()   For the first part. Entry 0 of the choices is its best value, and entry 1 + b the best
 //           with bit b the other way. Also writes the gaps between those.
@@ -17,37 +17,38 @@ struct rounding_slicer {
     static constexpr int width = 1;
     static constexpr bool rounds = true;
 
-    //! Parts with fewer bits than there are `count` choices for repeat their last.
-    static HWY_INLINE void begin(const group_part& part, const cavity<1>& own, vec discount,
-                                 const vec*, int count, choice<1>* choices, vec* gaps)
+    //! Writes C - 1 gaps even if the part has fewer bits.
+    template <int C>
+    static HWY_INLINE void begin(const group_part& part, const cavity<1>& own, vec reciprocal,
+                                 vec discount, const vec*, choice<1>* choices, vec* gaps)
     {
-        const vec edge = all((part.size() - 1) / 2.0f);
-        const vec level = nearest(own.r[0], all(1) / own.p[0], edge), best = level - edge;
+        const vec edge = all(part.edge), last = edge + edge;
+        const vec level = nearest(own.r[0], reciprocal, edge);
         choices[0].label = level;
-        choices[0].value[0] = best;
-        const int_vec index = ConvertTo(d_int, level), one = Set(d_int, 1);
+        choices[0].value[0] = level - edge;
+        const int_vec index = ConvertTo(d_int, level);
         const int_vec label = Xor(Xor(index, hn::ShiftRight<1>(index)), Set(d_int, part.flips));
-        const vec slope = MulSub(own.p[0], best, own.r[0] + own.r[0]);
+        const cavity<1> modest = own.times(discount);
+        const vec least = Neg(modest.cost(choices[0].value, all(0)));
 #pragma GCC unroll 4
-        for (int c = 1; c < count; ++c) {
+        for (int bit = 0; bit < C - 1; ++bit) {
             // Bit b changes in the middle of each run of 2^(b + 1) levels.
-            const int bit = std::min(c, part.bits) - 1;
             const int_vec middle = Or(And(index, Set(d_int, -(2 << bit))), Set(d_int, 1 << bit));
-            const vec across = ConvertTo(d, middle - And(ShiftRightSame(index, bit), one));
-            const vec other = across - edge;
-            choices[c].label = across;
-            choices[c].value[0] = other;
-            const vec lead = discount * (other - best) * MulAdd(own.p[0], other, slope);
-            gaps[bit] = Xor(lead, AndNot(BitCast(d, ShiftLeftSame(label, 31 - bit)), SignBit(d)));
+            const int_vec above = And(ShiftRightSame(index, bit), Set(d_int, 1));
+            const vec across = ConvertTo(d, bit ? middle - above : Xor(index, Set(d_int, 1)));
+            choice<1>& rival = choices[1 + bit];
+            rival.label = bit ? Min(across, last) : across;
+            rival.value[0] = rival.label - edge;
+            const vec is_one = BitCast(d, ShiftLeftSame(label, 31 - bit));
+            gaps[bit] = Xor(modest.cost(rival.value, least), AndNot(is_one, SignBit(d)));
         }
     }
 
     template <int C>
-    static HWY_INLINE void follow(const group_part& part, const vec* p, const vec (&r)[1][C],
-                                  const vec*, choice<1> (&choices)[C])
+    static HWY_INLINE void follow(const group_part& part, const cavity<1>&, vec reciprocal,
+                                  const vec (&r)[1][C], const vec*, choice<1> (&choices)[C])
     {
-        const vec edge = all((part.size() - 1) / 2.0f), reciprocal = all(1) / p[0];
-#pragma GCC unroll 8
+        const vec edge = all(part.edge);
         for (int c = 0; c < C; ++c) {
             choices[c].label = nearest(r[0][c], reciprocal, edge);
             choices[c].value[0] = choices[c].label - edge;
@@ -67,8 +68,11 @@ struct scanning_slicer {
     static constexpr int width = Width;
     static constexpr bool rounds = false;
 
-    static HWY_INLINE void begin(const group_part& part, const cavity<Width>& exact, vec discount,
-                                 const vec* penalties, int count, choice<Width>* choices, vec* gaps)
+    //! Fills up to a multiple of C choices.
+    template <int C>
+    static HWY_INLINE void begin(const group_part& part, const cavity<Width>& exact, vec,
+                                 vec discount, const vec* penalties, choice<Width>* choices,
+                                 vec* gaps)
     {
         const cavity<Width> own = exact.times(discount);
         vec costs[limits::constellation_points];
@@ -80,8 +84,9 @@ struct scanning_slicer {
             best.offer(costs[label], all(float(label)), value);
         }
         const int_vec best_label = ConvertTo(d_int, best.label);
-        for (int c = 0; c < count; ++c)
-            choices[c] = best.chosen(own);
+        choices[0] = best.chosen(own);
+        for (int c = 1 + part.bits; c % C; ++c)
+            choices[c] = choices[0];
         for (int bit = 0; bit < part.bits; ++bit) {
             const mask is_one = RebindMask(d, TestBit(best_label, Set(d_int, 1 << bit)));
             leader rival;
@@ -101,12 +106,10 @@ struct scanning_slicer {
     }
 
     template <int C>
-    static HWY_INLINE void follow(const group_part& part, const vec* p, const vec (&r)[Width][C],
-                                  const vec* penalties, choice<Width> (&choices)[C])
+    static HWY_INLINE void follow(const group_part& part, cavity<Width> own, vec,
+                                  const vec (&r)[Width][C], const vec* penalties,
+                                  choice<Width> (&choices)[C])
     {
-        cavity<Width> own;
-        for (int i = 0; i < triangle(Width); ++i)
-            own.p[i] = p[i];
         leader best[C];
         for (int label = 0; label < part.size(); ++label) {
             vec value[Width];
@@ -116,7 +119,7 @@ struct scanning_slicer {
             for (int c = 0; c < C; ++c) {
                 vec cost = shared;
                 for (int axis = 0; axis < Width; ++axis)
-                    cost = NegMulAdd(r[axis][c], value[axis] + value[axis], cost);
+                    cost = NegMulAdd(r[axis][c], value[axis], cost);
                 best[c].offer(cost, number, value);
             }
         }

@@ -38,7 +38,7 @@ size_t column_parts(const std::vector<group_part>& parts)
     size_t count = 0;
     while (count + 1 < parts.size() && 2 * parts[count + 1].first_bit <= bits)
         ++count;
-    return count;
+    return parts[count].first_bit ? count : 0;
 }
 
 //! KnownRowBits is zero if they are found at run time.
@@ -68,6 +68,8 @@ public:
 
 private:
     static constexpr int columns = 1 << ColumnBits;
+    //! The columns whose costs and minima fit in registers.
+    static constexpr int tile = std::min(columns, lanes == 16 ? 8 : 4);
     static constexpr int most_rows =
         1 << (KnownRowBits ? KnownRowBits : most_tabulated_bits - ColumnBits);
 
@@ -76,13 +78,11 @@ private:
     static HWY_INLINE void find_squares(const table_side& side, int labels, const vec* gram,
                                         vec* HWY_RESTRICT squares)
     {
-#pragma GCC unroll 16
         for (int label = 0; label < labels; ++label)
             squares[label] = all(0);
         const float* factors = side.products.data();
         for (int i = side.first_row; i < side.first_row + side.dimension; ++i)
             for (int j = side.first_row; j <= i; ++j, factors += labels)
-#pragma GCC unroll 16
                 for (int label = 0; label < labels; ++label)
                     squares[label] =
                         MulAdd(all(factors[label]), gram[triangle(i, j)], squares[label]);
@@ -96,7 +96,6 @@ private:
         find_squares(d_rows, rows, gram, of_row);
         for (int r = 0; r < rows; ++r) {
             vec entries[columns];
-#pragma GCC unroll 16
             for (int c = 0; c < columns; ++c)
                 entries[c] = of_row[r] + of_column[c];
             for (int j = 0; j < d_columns.dimension; ++j) {
@@ -105,17 +104,15 @@ private:
                     slope = MulAdd(all(d_rows.values[i * rows + r]),
                                    gram[triangle(d_rows.first_row + i, j)], slope);
                 slope = slope + slope;
-#pragma GCC unroll 16
                 for (int c = 0; c < columns; ++c)
                     entries[c] = MulAdd(all(d_columns.values[j * columns + c]), slope, entries[c]);
             }
-#pragma GCC unroll 16
             for (int c = 0; c < columns; ++c)
                 d_table[r * columns + c] = entries[c];
         }
     }
 
-    //! The priors' penalties, less 2 z^T v.
+    //! Half of what the samples and the priors add to the metric.
     static HWY_INLINE void find_costs(const table_side& side, int bits, const vec* z,
                                       const vec* priors, const int* rows, vec* HWY_RESTRICT costs)
     {
@@ -123,51 +120,66 @@ private:
         if (priors)
             find_penalties(priors, rows, bits, costs);
         else
-#pragma GCC unroll 16
             for (int label = 0; label < labels; ++label)
                 costs[label] = all(0);
         const float* values = side.values.data();
         for (int i = 0; i < side.dimension; ++i, values += labels) {
-            const vec twice = z[side.first_row + i] + z[side.first_row + i];
-#pragma GCC unroll 16
+            const vec own = z[side.first_row + i];
             for (int label = 0; label < labels; ++label)
-                costs[label] = NegMulAdd(all(values[label]), twice, costs[label]);
+                costs[label] = NegMulAdd(all(values[label]), own, costs[label]);
         }
     }
 
     HWY_INLINE void solve_group(const vec* z, const vec* priors, const int* rows, vec* gaps) const
     {
-        vec column_costs[columns], row_costs[most_rows], by_column[columns];
-        find_costs(d_columns, ColumnBits, z, priors, rows, column_costs);
+        vec column_costs[columns], row_costs[most_rows], by_column[columns], by_row[most_rows];
+        if constexpr (columns > 1)
+            find_costs(d_columns, ColumnBits, z, priors, rows, column_costs);
         find_costs(d_rows, row_bits(), z, priors, rows + ColumnBits, row_costs);
-#pragma GCC unroll 16
-        for (vec& least : by_column)
-            least = all(infinity);
-        const vec* table = d_table;
-        const int height = 1 << row_bits();
-#pragma GCC unroll 4
-        for (int r = 0; r < height; ++r, table += columns) {
-            vec least[2];
-#pragma GCC unroll 16
-            for (int c = 0; c < columns; ++c) {
-                const vec metric = table[c] + column_costs[c] + row_costs[r];
-                by_column[c] = Min(by_column[c], metric);
-                least[c % 2] = c < 2 ? metric : Min(least[c % 2], metric);
-            }
-            row_costs[r] = columns > 1 ? Min(least[0], least[1]) : least[0];
+        if constexpr (columns == 1) {
+            for (int r = 0; r < 1 << row_bits(); ++r)
+                by_row[r] = MulAdd(all(2), row_costs[r], d_table[r]);
+        } else {
+            find_minima<true>(0, column_costs, row_costs, by_column, by_row);
+            for (int first = tile; first < columns; first += tile)
+                find_minima<false>(first, column_costs, row_costs, by_column, by_row);
         }
         write_gaps(by_column, ColumnBits, rows, gaps);
-        write_gaps(row_costs, row_bits(), rows + ColumnBits, gaps);
+        write_gaps(by_row, row_bits(), rows + ColumnBits, gaps);
+    }
+
+    //! Over a tile of the columns.
+    template <bool Begins>
+    HWY_INLINE void find_minima(int first, const vec* column_costs, const vec* row_costs,
+                                vec* HWY_RESTRICT by_column, vec* HWY_RESTRICT by_row) const
+    {
+        // Doubling here moves the sums to the multipliers, as the adders are busy with the minima.
+        const vec two = all(2);
+        vec costs[tile], least[tile];
+        for (int c = 0; c < tile; ++c)
+            costs[c] = column_costs[first + c], least[c] = all(infinity);
+        const vec* table = d_table + first;
+        for (int r = 0; r < 1 << row_bits(); ++r, table += columns) {
+            vec metrics[tile];
+            for (int c = 0; c < tile; ++c) {
+                metrics[c] = MulAdd(two, row_costs[r], MulAdd(two, costs[c], table[c]));
+                least[c] = Min(least[c], metrics[c]);
+            }
+            for (int half = tile / 2; half; half /= 2)
+                for (int c = 0; c < half; ++c)
+                    metrics[c] = Min(metrics[c], metrics[half + c]);
+            by_row[r] = Begins ? metrics[0] : Min(by_row[r], metrics[0]);
+        }
+        for (int c = 0; c < tile; ++c)
+            by_column[first + c] = least[c];
     }
 
     //! From the least metric of each label, which it overwrites.
     static HWY_INLINE void write_gaps(vec* HWY_RESTRICT least, int bits, const int* rows, vec* gaps)
     {
-#pragma GCC unroll 4
         for (int bit = bits - 1; bit >= 0; --bit) {
             const int half = 1 << bit;
             vec with_zero = least[0], with_one = least[half];
-#pragma GCC unroll 8
             for (int label = 0; label < half; ++label) {
                 if (label) {
                     with_zero = Min(with_zero, least[label]);

@@ -53,45 +53,77 @@ class _Group:
         others = [other for other in range(len(self.values)) if other != part]
         return self.metrics(part, *self.without(others))
 
-    def refine(self, part: int) -> None:
+    def refine(self, part: int, wanted: NDArray[np.bool_]) -> None:
         """Takes the part's means and variances half way to those of its true values."""
         metrics = self.cavity(part)
         weights = np.exp((metrics.min(axis=1, keepdims=True) - metrics) / (2 * self.noise))
         weights /= weights.sum(axis=1, keepdims=True)
         for row, values in reversed(list(zip(self.rows[part], self.values[part].T, strict=True))):
-            inverse = np.linalg.inv(self.gram + self.precisions[..., None] * np.eye(self.rows.size))
-            mean = np.sum(inverse[:, row] * (self.matched + self.shifts), axis=1)
-            spread, noise = inverse[:, row, row], self.noise[:, 0]
+            inverse, means = self.solve()
+            mean, spread, noise = means[:, row], inverse[:, row, row], self.noise[:, 0]
             true_mean = weights @ values
             true_spread = (weights @ values**2 - true_mean**2) / noise
             others = 1 / spread - self.precisions[:, row]
             least = noise / (4 * self.energies[row])
-            self.precisions[:, row] = np.maximum(2 / (spread + true_spread) - others, least)
-            total = others + self.precisions[:, row]
-            self.shifts[:, row] += (mean + true_mean) / 2 * total - mean / spread
+            precision = np.maximum(2 / (spread + true_spread) - others, least)
+            self.precisions[wanted, row] = precision[wanted]
+            change = (mean + true_mean) / 2 * (others + precision) - mean / spread
+            self.shifts[wanted, row] += change[wanted]
 
-    def complete(
-        self, order: list[int], starts: NDArray[np.intp]
-    ) -> tuple[NDArray[np.intp], _Floats, _Floats]:
+    def solve(self) -> tuple[_Floats, _Floats]:
+        """With the stand-ins: the covariance over the noise, and the means."""
+        inverse = np.linalg.inv(self.gram + self.precisions[..., None] * np.eye(self.rows.size))
+        return inverse, np.einsum("nij,nj->ni", inverse, self.matched + self.shifts)
+
+    def metric(self, u: _Floats) -> _Floats:
+        slopes = np.einsum("nij,...nj->...ni", self.gram, u) - 2 * self.matched
+        return np.asarray(np.sum(u * slopes, axis=-1))
+
+    def order_from(self, first: int) -> list[int]:
+        return [(first + step) % len(self.values) for step in range(len(self.values))]
+
+    def margin(self, first: int) -> _Floats:
+        """The signal-to-noise ratio between neighbouring values, for the least sure decision."""
+        order, least = self.order_from(first), np.full(len(self.gram), np.inf)
+        for position, part in enumerate(order):
+            if position and len(self.values[part]) > 1:
+                rows, (gram, _) = self.rows[part], self.without(order[position + 1 :])
+                own = np.maximum(np.linalg.eigvalsh(gram[:, rows][:, :, rows]), 1e-30)
+                least = np.minimum(least, _spacing(self.values[part]) / np.mean(1 / own, axis=1))
+        return np.asarray(least / self.noise[:, 0])
+
+    def complete(self, first: int, starts: NDArray[np.intp]) -> tuple[NDArray[np.intp], _Floats]:
         """Decision feedback from (candidates, n) values of the first part.
 
-        Returns the candidates' value of each part, their metrics, and the metric between
-        neighbouring values for the least sure decision.
+        Returns the candidates' value of each part, and their metrics.
         """
-        choices = np.zeros((len(order), *starts.shape), int)
-        u, margin = np.zeros((*starts.shape, self.rows.size)), np.full(len(self.gram), np.inf)
+        order = self.order_from(first)
+        choices = np.broadcast_to(starts, (len(order), *starts.shape)).copy()
+        u = np.zeros((*starts.shape, self.rows.size))
         for position, part in enumerate(order):
-            rows, values, choices[part] = self.rows[part], self.values[part], starts
             if position:
                 gram, matched = self.without(order[position + 1 :])
                 rest = matched - np.einsum("nij,cnj->cni", gram, u)
                 choices[part] = self.metrics(part, gram, rest).argmin(axis=2)
-                if len(values) > 1:
-                    own = np.maximum(np.linalg.eigvalsh(gram[:, rows][:, :, rows]), 1e-30)
-                    margin = np.minimum(margin, _spacing(values) / np.mean(1 / own, axis=1))
-            u[..., rows] = values[choices[part]]
-        metrics = np.sum(u * (np.einsum("nij,cnj->cni", self.gram, u) - 2 * self.matched), axis=2)
-        return choices, metrics, margin
+            u[..., self.rows[part]] = self.values[part][choices[part]]
+        return choices, self.metric(u)
+
+    def trust(self, best: _Floats, discount: _Floats) -> _Floats:
+        """The share of the result for a list whose least metric is `best`."""
+        margin = np.mean([self.margin(first) for first in range(len(self.values))], axis=0)
+        _, means = self.solve()
+        offsets = means - self.shifts / self.precisions
+        least = self.metric(means) + np.sum(self.precisions * offsets**2, axis=1)
+        allowed = 0.6 * np.sqrt(self.rows.size) + margin / 4
+        fit = allowed / np.maximum((best - least) / (2 * self.noise[:, 0]), allowed)
+        trust = fit**2 * np.clip((margin - 0.5) / 6, 0, 1)
+        return np.where(margin < 100, trust * discount, trust)
+
+
+def in_search_order(members: list[int]) -> list[int]:
+    """Keeps a symbol's I and Q apart, since a channel that hides one may hide the other."""
+    stride = next(odd for odd in itertools.count(3, 2) if math.gcd(odd, len(members)) == 1)
+    return [members[step * stride % len(members)] for step in range(len(members))]
 
 
 def approximate(
@@ -99,23 +131,20 @@ def approximate(
 ) -> Approximation:
     """`members` are the group's parts, `gram` is (n, rows, rows) and `matched` (n, rows)."""
     group = _Group([parts.values(part) for part in members], gram, matched, noise_variance / 2)
-    count, codewords = len(members), np.arange(len(gram))
     if gram.shape[1] > 4:
-        for part in reversed(range(count)):
-            group.refine(part)
-    cavities = [group.cavity(part) for part in range(count)]
-    minima, margins = [np.full(each.shape, np.inf) for each in cavities], []
-    stride = next(odd for odd in itertools.count(3, 2) if math.gcd(odd, count) == 1)
+        unsure = group.margin(0) < 8
+        for part in reversed(range(len(members))):
+            group.refine(part, unsure)
+    cavities = [group.cavity(part) for part in range(len(members))]
+    minima = [np.full(each.shape, np.inf) for each in cavities]
     for first, member in enumerate(members):
-        order = [(first + stride * position) % count for position in range(count)]
         starts = _best_and_rivals(cavities[first], _bits_of(parts, member))
-        choices, metrics, margin = group.complete(order, starts)
+        choices, metrics = group.complete(first, starts)
         for least, chosen in zip(minima, choices, strict=True):
-            np.minimum.at(least, (codewords, chosen), metrics)
-        margins.append(margin)
-    trust = np.clip((np.mean(margins, axis=0) / group.noise[:, 0] - 0.5) / 6, 0, 1)
-    discount = np.reshape(noise_variance / 2, (-1, 1)) / group.noise
-    return Approximation([discount * each for each in cavities], minima, trust)
+            np.minimum.at(least, (np.arange(len(gram)), chosen), metrics)
+    discount = noise_variance / 2 / group.noise[:, 0]
+    trust = group.trust(minima[0].min(axis=1), discount)
+    return Approximation([discount[:, None] * each for each in cavities], minima, trust)
 
 
 def _bits_of(parts: Parts, part: int) -> list[NDArray[np.bool_]]:

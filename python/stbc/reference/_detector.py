@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._native import Code, require_decodable
 from ..codes._constellations import Constellation, points_of
 from ..codes._parts import Parts
-from ._approximation import MOST_EXACT_BITS, approximate
+from ._approximation import MOST_EXACT_BITS, approximate, in_search_order
 
 _CANDIDATES_AT_ONCE = 4096
 _Floats = NDArray[np.float64]
@@ -27,6 +27,8 @@ class Detector:
         self._groups = self._parts.joint(code)
         require_decodable(code, points_of(constellation), soft, exact)
         self._exact = exact
+        if not exact:
+            self._groups = [in_search_order(parts) for parts in self._groups]
 
     def decide(self, y: NDArray[Any], h: NDArray[Any]) -> NDArray[np.uint8]:
         """Indices (n, num_symbols)."""
