@@ -39,8 +39,9 @@ public:
                      sample* symbols)
     {
         erasures erased;
-        for (size_t first = 0; first < count; first += combiner_kernel::batch) {
-            const size_t size = std::min(combiner_kernel::batch, count - first);
+        const size_t batch = d_kernel ? d_kernel->batch_size(channels) : combiner_kernel::batch;
+        for (size_t first = 0; first < count; first += batch) {
+            const size_t size = std::min(batch, count - first);
             const uint64_t left = d_kernel ? d_kernel->combine(y, channels, first, size,
                                                                noise_variance, symbols, erased)
                                            : ~uint64_t(0);

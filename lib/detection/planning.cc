@@ -82,6 +82,18 @@ detection_plan plan_decisions(const code& code, const std::vector<std::complex<f
     return plan;
 }
 
+float alamouti_weight(const code& code)
+{
+    constexpr std::complex<double> j(0, 1);
+    std::vector<std::complex<double>> weights{1, 0, 0, 1, j, 0, 0, -j, 0, 1, -1, 0, 0, j, j, 0};
+    const double weight = code.weights()[0].real();
+    for (auto& entry : weights)
+        entry *= weight;
+    return code.block_length() == 2 && code.num_tx() == 2 && code.weights() == weights
+               ? float(weight)
+               : 0;
+}
+
 } // namespace
 
 detection_plan plan_detection(const code& code, const std::vector<std::complex<float>>& points,
@@ -104,7 +116,9 @@ metric_plan plan_combining(const code& code, int num_rx)
         for (const int weight : weights)
             group.coordinates.push_back({weight, 1});
     }
-    return plan_metric(code, groups, num_rx, true);
+    metric_plan plan = plan_metric(code, groups, num_rx, true);
+    plan.alamouti_weight = alamouti_weight(code);
+    return plan;
 }
 
 } // namespace gr::stbc

@@ -9,6 +9,13 @@ from support import codewords, each_instruction_set, gaussian, random_code, tran
 CASES = {
     "alamouti 2x1": (stbc.alamouti_code(), 1),
     "alamouti 2x2": (stbc.alamouti_code(), 2),
+    "alamouti 2x3": (stbc.alamouti_code(), 3),
+    "loud alamouti": (stbc.Code(-7 * stbc.alamouti_code().weights), 2),
+    "shuffled alamouti": (stbc.linear_code(stbc.alamouti_code().weights[[2, 1, 0, 3]]), 2),
+    "uneven alamouti": (
+        stbc.Code(stbc.alamouti_code().weights * np.c_[[1, 0.5, 2, 0.2]][..., None]),
+        2,
+    ),
     "orthogonal 3": (stbc.orthogonal_code(3), 3),
     "cuw 4:1": (stbc.cuw_code(4, 1), 1),
     "cuw 8:2": (stbc.cuw_code(8, 2), 2),
@@ -95,6 +102,21 @@ def test_bad_codewords_are_erased_and_their_neighbours_untouched(name, where, va
         assert np.array_equal(stbc.combine(code, y, h), expected)
     with pytest.warns(RuntimeWarning, match=f"^3 codewords erased: the {cause}"):
         assert not stbc.combine(code, y[bad], h[0]).any()
+
+
+@pytest.mark.parametrize(
+    ("where", "value"), [("y", np.nan), ("y", 1e20), ("h", np.nan), ("h", 1e-17), ("h", 1e17)]
+)
+def test_one_bad_codeword_is_found_anywhere_in_a_long_array(where, value, instruction_set):
+    code = stbc.alamouti_code()
+    _, y, h = transmit(code, stbc.qam(4), 2, 12, 2100)
+    whole = stbc.combine(code, y, h)
+    assert_close(whole, expected_estimates(code, y, h, 0))
+    for bad in (*range(1008, 1041), 2099):
+        arrays, expected = {"y": y.copy(), "h": h.copy()}, whole.copy()
+        arrays[where][bad], expected[bad] = value, 0
+        with pytest.warns(RuntimeWarning, match="^1 codewords erased"):
+            assert np.array_equal(stbc.combine(code, **arrays), expected)
 
 
 @pytest.mark.parametrize("gain", [2.0**-40, 2.0**40])

@@ -7,11 +7,17 @@ public:
     explicit simd_combiner(metric_plan plan)
         : d_plan(std::move(plan)), d_statistics(d_plan, batch / lanes),
           d_grams(batch / lanes * d_plan.gram.outputs.rows()),
-          d_equalisers(equaliser_sizes(d_plan)), d_parts(2 * d_plan.num_symbols)
+          d_equalisers(equaliser_sizes(d_plan)), d_parts(2 * d_plan.num_symbols),
+          d_diagonal(find_diagonal()), d_alamouti(d_plan)
     {
     }
 
     void hold_channel(const sample* channel) override { d_statistics.hold_channel(channel); }
+
+    size_t batch_size(bool has_channels) const override
+    {
+        return has_channels && d_alamouti.serves() ? 16 * batch : batch;
+    }
 
     uint64_t combine(const received& y, const sample* channels, size_t first, size_t count,
                      double noise_variance, sample* symbols, erasures& erased) override
@@ -20,6 +26,10 @@ public:
         if (!channels && d_statistics.held_energy() == 0) {
             std::fill_n(symbols + first * width, count * width, 0);
             erased.channel += count;
+            return 0;
+        }
+        if (channels && d_alamouti.serves()) {
+            d_alamouti.combine(y, channels, first, count, symbols, erased);
             return 0;
         }
         const vec variance = all(float(std::min<double>(noise_variance, largest_variance)));
@@ -34,6 +44,10 @@ public:
         else
             d_statistics.filter_held(y, first, count, erased);
 
+        if (!d_diagonal.empty()) {
+            write_diagonal(count, symbols + first * width);
+            return 0;
+        }
         vec growth = all(0);
         uint64_t doubtful = 0;
         for (size_t v = 0; v * lanes < count; ++v) {
@@ -68,6 +82,37 @@ private:
         for (const group_family& family : plan.families)
             total += family.dimension * family.dimension;
         return total;
+    }
+
+    //! An orthogonal code's estimates are multiples of z, whatever the channel and the noise. For
+    //! such a code, the row of z and the factor for each I and Q part; otherwise empty.
+    std::vector<term> find_diagonal() const
+    {
+        std::vector<term> parts(2 * d_plan.num_symbols);
+        for (const group_family& family : d_plan.families) {
+            const float entry = GetLane(d_statistics.held_gram()[family.gram[0]]);
+            if (!d_plan.constant_gram || family.dimension != 1 || entry * most_growth < 1)
+                return {};
+            for (const int row : family.first_rows)
+                parts[d_plan.part_of_row[row].index] = {row, 1 / entry};
+        }
+        return parts;
+    }
+
+    struct diagonal_estimates {
+        const term* parts;
+        const vec* z;
+
+        vec operator[](size_t i) const { return all(parts[i].gain) * z[parts[i].index]; }
+    };
+
+    void write_diagonal(size_t count, sample* symbols) const
+    {
+        const size_t width = d_diagonal.size(), stride = d_statistics.stride();
+        diagonal_estimates estimates{d_diagonal.data(), d_statistics.z()};
+        for (size_t done = 0; done < count; done += lanes, estimates.z += stride)
+            store_records(estimates, width, std::min(lanes, count - done),
+                          floats(symbols) + done * width);
     }
 
     //! Makes every family's equaliser. Returns how much they may magnify rounding errors, or NaN.
@@ -156,6 +201,8 @@ private:
     const metric_plan d_plan;
     batch_statistics d_statistics;
     vec_buffer d_grams, d_equalisers, d_parts;
+    const std::vector<term> d_diagonal;
+    const alamouti_combiner d_alamouti;
 };
 
 std::unique_ptr<combiner_kernel> make_combiner(metric_plan plan)

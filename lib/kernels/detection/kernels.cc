@@ -40,6 +40,8 @@ namespace
 #include "kernels/detection/llr_writer-inl.h"
 #include "kernels/detection/trials-inl.h"
 
+#include "kernels/detection/alamouti_combiner-inl.h"
+
 #include "kernels/detection/combiner-inl.h"
 #include "kernels/detection/detector-inl.h"
 

@@ -33,6 +33,9 @@ public:
     virtual ~combiner_kernel() = default;
     virtual void hold_channel(const std::complex<float>* channel) = 0;
 
+    //! At least `batch`. It is more only where no codeword can be too near singular.
+    virtual size_t batch_size(bool has_channels) const = 0;
+
     //! Up to a batch of the arrays' codewords, from `first` on. Bit i of the result says that
     //! codeword first + i is too near singular for single precision.
     virtual uint64_t combine(const received& y, const std::complex<float>* channels, size_t first,

@@ -2,6 +2,38 @@
 // The matched filter of any orthogonal 2 x 2 code, Alamouti's among them, with a channel for each
 // codeword. So small a codeword stays in registers from its samples to z.
 
+//! The parts of a b^H.
+template <size_t Rx>
+HWY_INLINE vec real_dot(const vec* a, const vec* b)
+{
+    vec sum = MulAdd(a[0], b[0], a[1] * b[1]);
+    for (size_t i = 2; i < 2 * Rx; i += 2)
+        sum = MulAdd(a[i], b[i], MulAdd(a[i + 1], b[i + 1], sum));
+    return sum;
+}
+
+template <size_t Rx>
+HWY_INLINE vec imag_dot(const vec* a, const vec* b)
+{
+    vec sum = NegMulAdd(a[0], b[1], a[1] * b[0]);
+    for (size_t i = 2; i < 2 * Rx; i += 2)
+        sum = NegMulAdd(a[i], b[i + 1], MulAdd(a[i + 1], b[i], sum));
+    return sum;
+}
+
+//! A vector of codewords of two samples, and their channels from two antennas.
+template <size_t Rx, bool Interleaved>
+HWY_INLINE void load_two_by_two(const received& y, const sample* channels, size_t first,
+                                size_t count, vec* samples, vec* h)
+{
+    load_records(channels + first * 2 * Rx, 2 * Rx, 2 * Rx, count, h);
+    if constexpr (Interleaved)
+        load_records(y.array + first * 2 * Rx, 2 * Rx, 2 * Rx, count, samples);
+    else
+        for (size_t r = 0; r < Rx; ++r)
+            load_records(y.streams[r] + first * 2, 2, 2, count, samples + 2 * r, 2 * Rx);
+}
+
 class orthogonal_filter
 {
 public:
@@ -64,12 +96,7 @@ private:
                                   size_t count, vec& energy, vec* HWY_RESTRICT z) const
     {
         vec h[4 * Rx], samples[4 * Rx];
-        load_records(channels + first * 2 * Rx, 2 * Rx, 2 * Rx, count, h);
-        if constexpr (Interleaved)
-            load_records(y.array + first * 2 * Rx, 2 * Rx, 2 * Rx, count, samples);
-        else
-            for (size_t r = 0; r < Rx; ++r)
-                load_records(y.streams[r] + first * 2, 2, 2, count, samples + 2 * r, 2 * Rx);
+        load_two_by_two<Rx, Interleaved>(y, channels, first, count, samples, h);
 
         const vec measured =
             all(d_energy_gain) * (real_dot<Rx>(h, h) + real_dot<Rx>(h + 2 * Rx, h + 2 * Rx));
@@ -91,25 +118,6 @@ private:
         const mask usable = is_usable(measured);
         energy = IfThenElseZero(usable, measured);
         return And(usable, energy_of(sums, rows) < all(most_relative_energy));
-    }
-
-    //! The parts of a b^H.
-    template <size_t Rx>
-    static HWY_INLINE vec real_dot(const vec* a, const vec* b)
-    {
-        vec sum = MulAdd(a[0], b[0], a[1] * b[1]);
-        for (size_t i = 2; i < 2 * Rx; i += 2)
-            sum = MulAdd(a[i], b[i], MulAdd(a[i + 1], b[i + 1], sum));
-        return sum;
-    }
-
-    template <size_t Rx>
-    static HWY_INLINE vec imag_dot(const vec* a, const vec* b)
-    {
-        vec sum = NegMulAdd(a[0], b[1], a[1] * b[0]);
-        for (size_t i = 2; i < 2 * Rx; i += 2)
-            sum = NegMulAdd(a[i], b[i + 1], MulAdd(a[i + 1], b[i], sum));
-        return sum;
     }
 
     const size_t d_num_rx;

@@ -87,6 +87,7 @@ struct metric_plan {
     int num_tx, num_rx, block_length, num_symbols;
     int folds;             //!< stages of butterflies on Y and H before these two; see folding.h
     bool constant_gram;    //!< Q over its mean diagonal is the same for every H, as if orthogonal
+    float alamouti_weight; //!< for combining, if the code is Alamouti's times this; else zero
     product_forms matched; //!< z, from Y H^H
     product_forms gram;    //!< from H H^H: the mean diagonal of Q, then Q's distinct entries
     filter_plan held;

@@ -45,7 +45,7 @@ def encode(code: Code, symbols: ArrayLike) -> NDArray[np.complex64]:
     return _native.encode(code, numeric_array("symbols", symbols))
 
 
-# The two decoders check their own arguments, since @checked would add a tenth to a short call.
+# The three receivers check their own arguments, since @checked would add a tenth to a short call.
 def decode(
     code: Code, constellation: Constellation, y: ArrayLike, h: ArrayLike
 ) -> NDArray[np.uint8]:
@@ -139,7 +139,6 @@ def soft_decode(
     return llrs
 
 
-@checked
 def combine(
     code: Code, y: ArrayLike, h: ArrayLike, noise_variance: float = 0
 ) -> NDArray[np.complex64]:
@@ -168,9 +167,13 @@ def combine(
         >>> stbc.combine(code, stbc.encode(code, [[1 + 2j, 3 - 1j]]) @ h, h).round(3).tolist()
         [[(1+2j), (3-1j)]]
     """
-    y, h = numeric_array("y", y), numeric_array("h", h)
-    estimates, bad_channels, bad_samples = _native.combine(code, y, h, noise_variance)
-    _warn_of_erasures(bad_channels, bad_samples)
+    if not (isinstance(code, Code) and isinstance(noise_variance, float)):
+        code, noise_variance = _combining_options(code, noise_variance)
+    estimates, bad_channels, bad_samples = _native.combine(
+        code, _samples("y", y), _samples("h", h), noise_variance
+    )
+    if bad_channels or bad_samples:
+        _warn_of_erasures(bad_channels, bad_samples)
     return estimates
 
 
@@ -205,17 +208,22 @@ def _link(
         raise wrong_kind("code", "given as a Code", code)
     if not isinstance(constellation, digital.constellation):
         constellation = as_constellation("constellation", constellation)
-    return (
-        code,
-        constellation,
-        y if type(y) is np.ndarray and y.dtype is _SAMPLE else numeric_array("y", y),
-        h if type(h) is np.ndarray and h.dtype is _SAMPLE else numeric_array("h", h),
-    )
+    return code, constellation, _samples("y", y), _samples("h", h)
+
+
+def _samples(name: str, given: Any) -> NDArray[Any]:
+    is_ready = type(given) is np.ndarray and given.dtype is _SAMPLE
+    return given if is_ready else numeric_array(name, given)
 
 
 @checked
 def _options(scale: float, clip: float | None, exact: bool) -> tuple[float, float | None, bool]:
     return scale, clip, exact
+
+
+@checked
+def _combining_options(code: Code, noise_variance: float) -> tuple[Code, float]:
+    return code, noise_variance
 
 
 def _noise_variances(given: Any) -> tuple[float, NDArray[Any] | None]:
