@@ -8,12 +8,12 @@ from detection.test_combining import assert_close, expected_estimates
 from detection.test_exactness import CODES, CONSTELLATIONS, LARGE, SMALL, solved
 from support import codewords, distances, rounding
 
+PARTS = "code", "detection", "kernels/code", "kernels/detection", "kernels/approximation"
+
 
 @pytest.fixture(scope="module")
 def runner(arm_program):
-    return arm_program(
-        "detection_runner.cc", "code", "detection", "kernels/code", "kernels/detection"
-    )
+    return arm_program("detection_runner.cc", *PARTS)
 
 
 @pytest.mark.parametrize("held", [True, False], ids=["held", "varying"])

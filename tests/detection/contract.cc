@@ -98,6 +98,50 @@ void check_receivers(const code& code, int num_rx)
     expect(is_refused([&] { soft.decide({}, nullptr, 0, nullptr); }), "soft gives no decisions");
 }
 
+std::vector<sample> gray_qam(int levels)
+{
+    std::vector<sample> points(levels * levels);
+    for (int i = 0; i < levels; ++i)
+        for (int q = 0; q < levels; ++q)
+            points[(i ^ i >> 1) * levels + (q ^ q >> 1)] = {2.0f * i + 1 - levels,
+                                                            2.0f * q + 1 - levels};
+    return points;
+}
+
+void check_approximation(const code& code, const std::vector<sample>& points, int num_rx)
+{
+    constexpr output_kind soft = output_kind::soft;
+    detector fast(code, points, num_rx, soft, accuracy::approximate);
+    const double bits = joint_bits(code, points, soft);
+    expect(fast.is_exact() == (bits <= 8), "groups of up to 8 bits are exact");
+    expect(is_decodable(code, points, soft, accuracy::approximate), "there is no limit on bits");
+    expect(is_decodable(code, points, soft, accuracy::exact) == (bits <= 24) &&
+               is_refused([&] { require_decodable(code, points, soft, accuracy::exact); }) ==
+                   (bits > 24),
+           "exact LLRs have a limit");
+    expect(detector(code, qpsk, num_rx, output_kind::hard, accuracy::approximate).is_exact(),
+           "decisions are exact");
+
+    fast.hold_channel(noise(code.num_tx() * num_rx).data());
+    const size_t width = code.num_symbols() * fast.bits_per_symbol();
+    // From noise that calls for refinement to none, and some codewords that count for nothing.
+    std::vector<float> gains, priors;
+    for (size_t i = 0; i < count; ++i)
+        gains.push_back(i % 50 == 49 ? 0 : std::pow(1.04f, i) / 100);
+    for (const sample value : noise(count * width))
+        priors.push_back(value.real());
+    for (const bool held : {true, false})
+        for (const bool has_priors : {false, true}) {
+            size_t first = 0;
+            check_layouts<float>(
+                code, num_rx, width, held, [&](auto y, auto h, size_t n, auto out) {
+                    fast.llrs(y, h, n, {}, out,
+                              {&gains[first], has_priors ? &priors[first * width] : nullptr});
+                    first = (first + n) % count;
+                });
+        }
+}
+
 void check_encoder(const code& code)
 {
     const size_t num_tx = code.num_tx(), samples = count * code.block_length();
@@ -131,6 +175,24 @@ void check_interruption(const code& code)
     expect(cut == whole, "what was finished stands, and the rest is erased");
 }
 
+void check_interrupted_approximation(const code& code, bool has_priors)
+{
+    constexpr size_t many = 20000;
+    const size_t width = 6 * code.num_symbols();
+    const auto samples = noise(many * code.block_length()), h = noise(many * code.num_tx());
+    const received y = received::from_array(samples.data());
+    detector fast(code, gray_qam(8), 1, output_kind::soft, accuracy::approximate);
+    std::vector<float> cut(many * width, 9), whole(cut), priors(cut.size(), 0.5f);
+    const side_information side{nullptr, has_priors ? priors.data() : nullptr};
+    fast.interrupt_when([] { return true; });
+    const size_t left = fast.llrs(y, h.data(), many, {}, cut.data(), side).interrupted;
+    fast.interrupt_when({});
+    expect(left > 0 && fast.llrs(y, h.data(), many, {}, whole.data(), side).interrupted == 0,
+           "approximate LLRs are interrupted on request alone");
+    std::fill(whole.end() - left * width, whole.end(), 0);
+    expect(cut == whole, "the approximate LLRs that were finished stand");
+}
+
 } // namespace
 
 //! Arguments: block_length and num_tx. The weights come on standard input, as (real,imag).
@@ -142,6 +204,10 @@ int main(int, char** argv)
     const auto made = code::make(weights, std::stoi(argv[1]), std::stoi(argv[2]));
     for (const int num_rx : {1, 2, 3})
         check_receivers(*made, num_rx);
+    for (const int levels : {2, 4, 16})
+        check_approximation(*made, gray_qam(levels), 2);
+    for (const bool has_priors : {false, true})
+        check_interrupted_approximation(*made, has_priors);
     check_encoder(*made);
     check_interruption(*made);
 }

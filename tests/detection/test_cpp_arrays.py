@@ -26,7 +26,7 @@ def contract(tmp_path_factory):
     return compiled(ROOT / "tests/detection/contract.cc", tmp_path_factory.mktemp("contract"))
 
 
-@pytest.mark.parametrize("name", ["alamouti", "cuw:3:1", "cuw:4:1", "cuw:8:2", "golden"])
+@pytest.mark.parametrize("name", ["alamouti", "cuw:3:1", "cuw:4:1", "cuw:8:2", "cuw:8:4", "golden"])
 def test_the_headers_promises_are_kept(contract, name):
     code = stbc.named_code(name)
     weights = " ".join(f"({w.real},{w.imag})" for w in code.weights.ravel().tolist())
