@@ -35,20 +35,43 @@ std::vector<alphabet_id> cut_into_parts(const std::vector<coordinate>& group, bo
     return parts;
 }
 
-//! What a group needs beyond the limits, and the remedy. Empty if it is within them.
-std::string excess_of(const decision_group& group, output_kind kind, accuracy wanted)
+//! The columns of a group's weights that are not zero. Tables for Q grow with the square of this.
+int filled_columns(const code& code, const decision_group& group)
 {
-    const int coordinates = int(group.coordinates.size());
-    const bool approximable =
-        kind == output_kind::soft && coordinates <= limits::approximate_coordinates;
+    int columns = 0;
+    for (const coordinate member : group.coordinates)
+        for (int antenna = 0; antenna < code.num_tx(); ++antenna)
+            for (int time = 0; time < code.block_length(); ++time)
+                if (code.weight(member.weight, time, antenna) != 0.0) {
+                    ++columns;
+                    break;
+                }
+    return columns;
+}
+
+//! What a group needs beyond the limits of approximate LLRs, and the remedy. Empty if nothing.
+std::string approximate_excess(const code& code, const decision_group& group)
+{
     std::ostringstream excess;
-    if (kind == output_kind::soft && wanted == accuracy::approximate) {
-        if (!approximable)
-            excess << coordinates << " real coordinates decided jointly; the limit is "
-                   << limits::approximate_coordinates
-                   << " for approximate LLRs, so use a code with smaller groups";
-        return excess.str();
-    }
+    if (group.coordinates.size() > size_t(limits::approximate_coordinates))
+        excess << group.coordinates.size() << " real coordinates decided jointly; the limit is "
+               << limits::approximate_coordinates;
+    else if (const int columns = filled_columns(code, group); columns > limits::approximate_columns)
+        excess << columns << " non-zero columns in the weights of one group; the limit is "
+               << limits::approximate_columns;
+    else
+        return {};
+    return excess.str() + " for approximate LLRs, so use a code with smaller groups";
+}
+
+//! The same for any output.
+std::string excess_of(const code& code, const decision_group& group, output_kind kind,
+                      accuracy wanted)
+{
+    if (kind == output_kind::soft && wanted == accuracy::approximate)
+        return approximate_excess(code, group);
+    const int coordinates = int(group.coordinates.size());
+    std::ostringstream excess;
     if (group.bits > limits::joint_bits + 1e-9)
         excess << group.bits << " bits decided jointly; the limit is " << limits::joint_bits
                << " bits, so use a smaller constellation or a code with smaller groups";
@@ -59,6 +82,7 @@ std::string excess_of(const decision_group& group, output_kind kind, accuracy wa
                << ", so centre the constellation on zero or use a code with smaller groups";
     else
         return {};
+    const bool approximable = kind == output_kind::soft && approximate_excess(code, group).empty();
     return excess.str() + (approximable ? ", or approximate LLRs (exact=False)" : "");
 }
 
@@ -92,7 +116,7 @@ std::vector<decision_group> decodable_groups(const code& code, const constellati
 {
     const auto groups = decision_groups(code, shape, kind);
     for (const decision_group& group : groups) {
-        const std::string excess = excess_of(group, kind, wanted);
+        const std::string excess = excess_of(code, group, kind, wanted);
         require(excess.empty(), "code ", code.name(), " with ", shape.alphabets[plane].size(),
                 " points needs ", excess);
     }
@@ -125,7 +149,7 @@ bool is_decodable(const code& code, const std::vector<std::complex<float>>& poin
 {
     const auto groups = decision_groups(code, constellation_shape(points), kind);
     return std::all_of(groups.begin(), groups.end(), [&](const decision_group& group) {
-        return excess_of(group, kind, wanted).empty();
+        return excess_of(code, group, kind, wanted).empty();
     });
 }
 

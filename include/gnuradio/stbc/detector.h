@@ -69,9 +69,10 @@ public:
     /*!
      * \brief The same, with a choice of accuracy.
      *
-     * Approximate LLRs come from expectation propagation and a short list of candidates, in a time
-     * that does not depend on the samples. limits::approximate_coordinates is their only limit on a
-     * group. Groups of up to 8 bits get exact LLRs, with or without priors, which is as fast.
+     * Approximate LLRs come from expectation propagation and a short list of candidates, with no
+     * search and no limit on joint bits. They need the true noise variance; see llr_scaling. Groups
+     * of up to 8 bits get exact LLRs, which are as fast, and far faster than accuracy::exact's if
+     * there are priors.
      */
     detector(const code& code, const std::vector<std::complex<float>>& points, int num_rx,
              output_kind kind, accuracy wanted);

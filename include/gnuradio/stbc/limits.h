@@ -9,7 +9,10 @@ constexpr int receive_antennas = 64;
 constexpr int constellation_points = 256;
 constexpr int joint_bits = 24;                    //!< bits that the decoder must decide together
 constexpr int joint_coordinates = 2 * joint_bits; //!< I and Q parts that it must decide together
-constexpr int approximate_coordinates = 128;      //!< the same for approximate LLRs, of any bits
+//! For approximate LLRs, these two replace those: a group's coordinates, and the sum over their
+//! weights of the antennas that each one uses.
+constexpr int approximate_coordinates = 128;
+constexpr int approximate_columns = joint_coordinates * transmit_antennas;
 constexpr int block_length = 256;
 constexpr int symbols = 256;            //!< complex symbols in a codeword
 constexpr int weight_entries = 1 << 20; //!< 2 * symbols * block_length * num_tx

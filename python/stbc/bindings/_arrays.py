@@ -115,8 +115,8 @@ def soft_decode(
         Shape `(n, num_symbols * bits_per_symbol)`, each symbol's most significant bit first.
 
     Raises:
-        ValueError: If a shape is wrong, a number is not positive, or a group is too large: over
-            24 `joint_bits` if exact, and otherwise over 128 real coordinates.
+        ValueError: If a shape is wrong, a number is not positive, or a group is too large. For
+            exact LLRs, that is over 24 `joint_bits`.
 
     Example:
         >>> from gnuradio import stbc
