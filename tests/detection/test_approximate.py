@@ -7,7 +7,7 @@ from gnuradio.stbc.reference._detector import Detector
 
 from detection.test_exactness import CODES, CONSTELLATIONS, SMALL, solved
 from detection.test_priors import VARIANCE, enumerated, link
-from support import each_instruction_set, gaussian, outputs, rounding, transmit
+from support import constellation_of, each_instruction_set, gaussian, outputs, rounding, transmit
 
 LARGEST = float(np.finfo(np.float32).max)
 # Every solver of lib/kernels/approximation/choose_solver-inl.h, and every odd constellation.
@@ -46,7 +46,7 @@ def approximate(*arguments, **options):
     return stbc.soft_decode(*arguments, **options, exact=False)
 
 
-def assert_mostly_close(found, expected, share=0.9, tolerance=0.05):
+def assert_mostly_close(found, expected, share, tolerance=0.05):
     """A decision that was nearly a tie may go the other way, and change a few LLRs."""
     assert np.mean(abs(found - expected) <= tolerance * (1 + abs(expected))) >= share
 
@@ -82,9 +82,21 @@ def test_small_groups_of_qam_get_the_very_same_llrs(case):
     assert np.array_equal(approximate(*arguments, 0.1), stbc.soft_decode(*arguments, 0.1))
 
 
-@pytest.mark.parametrize("case", APPROXIMATED, ids=str)
+LEVELS = np.argsort(np.arange(64) ^ np.arange(64) >> 1) / 20 - 1.575
+UNUSUAL = {
+    "64 gray levels": constellation_of(LEVELS),
+    "128 scattered": constellation_of(gaussian(np.random.default_rng(0), 128)),
+    "repeated points": constellation_of([-1, 1, 1j, -1j, 0.5, 0.5, -0.5j, 1 + 1j]),
+}
+
+
+@pytest.mark.parametrize(
+    "case",
+    [*APPROXIMATED, *[(code, name, 2) for code in ("2:1", "golden") for name in UNUSUAL]],
+    ids=str,
+)
 def test_the_kernels_agree_with_the_reference(case):
-    code, points = CODES[case[0]], CONSTELLATIONS[case[1]]
+    code, points = CODES[case[0]], (CONSTELLATIONS | UNUSUAL)[case[1]]
     snr_db = np.linspace(-5, 35, 37)
     variances = 10 ** (-snr_db / 10)
     _, y, h = transmit(code, points, case[2], snr_db, len(snr_db))
@@ -186,11 +198,11 @@ def test_little_noise_makes_no_errors_at_any_size(name, order, num_rx, snr_db):
 
 @pytest.mark.parametrize("module", [stbc, stbc.reference], ids=["cpp", "python"])
 def test_the_block_gives_what_the_function_does(module):
-    code, points = CODES["16:8"], stbc.qam(16)
-    _, y, h = transmit(code, points, 1, 15, 40)
-    block = module.soft_decoder(code, points, 1, "stream", 0.03, scale=0.2, clip=3, exact=False)
-    (found,) = outputs(block, [y.ravel(), h.reshape(40, -1)])
-    expected = approximate(code, points, y, h, 0.03, scale=0.2, clip=3).ravel()
+    code, points = CODES["8:4"], stbc.qam(256)
+    _, y, h = transmit(code, points, 1, 25, 20)
+    block = module.soft_decoder(code, points, 1, "stream", 0.003, scale=0.2, clip=3, exact=False)
+    (found,) = outputs(block, [y.ravel(), h.reshape(20, -1)])
+    expected = approximate(code, points, y, h, 0.003, scale=0.2, clip=3).ravel()
     assert_mostly_close(found, expected, *((1, 0) if module is stbc else (0.98, 0.02)))
 
 
@@ -203,3 +215,6 @@ def test_each_limit_is_named_with_its_remedy(module):
         module.soft_decoder(too_large, stbc.qam(4), exact=False)
     with pytest.raises(ValueError, match=r"smaller groups$"):
         module.soft_decoder(too_large, stbc.qam(4))
+    too_dense = stbc.linear_code(gaussian(np.random.default_rng(0), 50, 1, 64))
+    with pytest.raises(ValueError, match=r"3200 non-zero columns.*limit is 3072 for approximate"):
+        module.soft_decoder(too_dense, stbc.qam(4), exact=False)

@@ -13,7 +13,7 @@ public:
     };
 
     //! With `of_levels`, the words hold the levels of Gray parts, and not their labels.
-    candidate_list(const std::vector<group_part>& parts, int size, bool of_levels)
+    HWY_NOINLINE candidate_list(const std::vector<group_part>& parts, int size, bool of_levels)
         : d_size(size), d_places(places_of(parts)), d_words(d_places.back().word + 1),
           d_costs(size), d_labels(size * d_words.size())
     {

@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The solver for a family of groups. Common sizes have their own, with unrolled loops.
 
+//! Instruction sets that few machines fall back on do without those, which shortens the build.
+constexpr bool unrolls = HWY_TARGET != HWY_SSE4 && HWY_TARGET != HWY_EMU128 && lanes > 1;
+
 template <int ColumnBits, int... RowBits>
 solver* make_table(const detection_plan& plan, const group_family& family, size_t vectors)
 {
-    const int row_bits = bits_of(plan, family) - ColumnBits;
     solver* made = nullptr;
-    ((made = row_bits == RowBits ? new tabulating_solver<ColumnBits, RowBits>(plan, family, vectors)
-                                 : made),
-     ...);
+    if constexpr (unrolls)
+        ((made = bits_of(plan, family) == ColumnBits + RowBits
+                     ? new tabulating_solver<ColumnBits, RowBits>(plan, family, vectors)
+                     : made),
+         ...);
     return made ? made : new tabulating_solver<ColumnBits, 0>(plan, family, vectors);
 }
 
@@ -34,10 +38,11 @@ solver* make_list(const detection_plan& plan, const group_family& family, size_t
                   work_meter& meter)
 {
     solver* made = nullptr;
-    ((made = family.dimension == Dimensions
-                 ? new list_solver<Slicer, C, Dimensions>(plan, family, vectors, meter)
-                 : made),
-     ...);
+    if constexpr (unrolls)
+        ((made = family.dimension == Dimensions
+                     ? new list_solver<Slicer, C, Dimensions>(plan, family, vectors, meter)
+                     : made),
+         ...);
     return made ? made : new list_solver<Slicer, C, 0>(plan, family, vectors, meter);
 }
 
@@ -50,17 +55,22 @@ solver* choose_list(const detection_plan& plan, const group_family& family, size
         bits = std::max(bits, part.bits);
         rounds &= part.is_gray && part.bits <= 4;
     }
-    if (family.labelled[0] == plane)
-        return bits == 3 ? make_list<scanning_slicer<2>, 4>(plan, family, vectors, meter)
-                         : make_list<scanning_slicer<2>, 3>(plan, family, vectors, meter);
-    if (!rounds)
-        return bits == 4   ? make_list<scanning_slicer<1>, 5, 4>(plan, family, vectors, meter)
-               : bits == 3 ? make_list<scanning_slicer<1>, 4, 4>(plan, family, vectors, meter)
-                           : make_list<scanning_slicer<1>, 3>(plan, family, vectors, meter);
-    return bits == 4   ? make_list<rounding_slicer, 5, 4>(plan, family, vectors, meter)
-           : bits == 3 ? make_list<rounding_slicer, 4, 4, 8>(plan, family, vectors, meter)
-           : bits == 2 ? make_list<rounding_slicer, 3, 8>(plan, family, vectors, meter)
-                       : make_list<rounding_slicer, 2>(plan, family, vectors, meter);
+    const bool by_axis = family.labelled[0] != plane;
+    if constexpr (unrolls) {
+        if (rounds && bits == 3)
+            return make_list<rounding_slicer, 4, 4, 8>(plan, family, vectors, meter);
+        if (rounds && bits == 1)
+            return make_list<rounding_slicer, 2>(plan, family, vectors, meter);
+        if (!rounds && by_axis && bits == 4 && family.dimension == 4)
+            return new list_solver<scanning_slicer<1>, 5, 4>(plan, family, vectors, meter);
+        if (!rounds && by_axis && bits == 3)
+            return make_list<scanning_slicer<1>, 4, 4>(plan, family, vectors, meter);
+    }
+    if (rounds)
+        return bits > 2 ? make_list<rounding_slicer, 5, 4>(plan, family, vectors, meter)
+                        : make_list<rounding_slicer, 3, 8>(plan, family, vectors, meter);
+    return by_axis ? make_list<scanning_slicer<1>, 3>(plan, family, vectors, meter)
+                   : make_list<scanning_slicer<2>, 4>(plan, family, vectors, meter);
 }
 
 std::unique_ptr<solver> choose_solver(const detection_plan& plan, const group_family& family,

@@ -6,7 +6,7 @@
 class ring_problem
 {
 public:
-    explicit ring_problem(const std::vector<group_part>& parts)
+    HWY_NOINLINE explicit ring_problem(const std::vector<group_part>& parts)
         : d_dimension(int(parts.size()) * parts[0].width),
           d_band((1 + 2 * d_dimension) * d_dimension), d_z(2 * d_dimension)
     {
@@ -21,7 +21,7 @@ public:
     }
 
     //! From a lower triangle.
-    void load_gram(const vec* gram)
+    HWY_NOINLINE void load_gram(const vec* gram)
     {
         vec* HWY_RESTRICT band = d_band + d_dimension;
         for (size_t i = 0, size = d_entries.size(); i < size; ++i)

@@ -15,6 +15,8 @@ public:
 
     elimination(int dimension, vec* storage) : d_dimension(dimension), d_rows(storage) {}
 
+    int dimension() const { return Known ? Known : d_dimension; }
+
     //! Up to the diagonal.
     const vec* row(int k) const { return d_rows + k * padded(dimension()); }
     const vec* z() const { return list(0); }
@@ -89,8 +91,11 @@ private:
     //! Long rows are worked on this many columns at a time, past the diagonal if need be.
     static constexpr int block = Known ? 1 : 4;
 
-    static int padded(int dimension) { return (dimension + block - 1) / block * block; }
-    int dimension() const { return Known ? Known : d_dimension; }
+    //! Odd for long rows, or a column's entries would all share one set of the cache.
+    static int padded(int dimension)
+    {
+        return Known ? Known : (dimension + block - 1) / block * block + 1;
+    }
 
     //! After the rows come lists with an entry for each coordinate. The pivots take two.
     vec* list(int index) const { return d_rows + dimension() * (padded(dimension()) + index); }

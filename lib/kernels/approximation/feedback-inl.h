@@ -13,7 +13,6 @@ template <class Slicer, int C, int Known>
 struct decision_feedback {
     static constexpr int width = Slicer::width;
 
-    int dimension;
     elimination<width, Known> form;
     const listed_part* parts;
     const vec *band, *z;
@@ -39,7 +38,7 @@ struct decision_feedback {
             for (int word = 0; word < list.words(); ++word)
                 for (int c = 0; c < C; ++c)
                     list.labels(word)[index + c] = all(0);
-            for (int k = 0; k < dimension; k += width)
+            for (int k = 0; k < form.dimension(); k += width)
                 extend(k, starts, scratch, costs, list.labels(parts[k / width].word) + index);
         }
         for (int c = 0; c < C; ++c)
@@ -50,7 +49,7 @@ struct decision_feedback {
     HWY_INLINE void extend(int k, const choice<width>* starts, vec* values, vec (&costs)[C],
                            vec* labels) const
     {
-        const int n = Known ? Known : dimension;
+        const int n = form.dimension();
         const bool is_last = Known && k + width == Known;
         vec r[width][C], pull[width][C]; // with the later parts as stand-ins, and as zeros
         cavity<width> own;

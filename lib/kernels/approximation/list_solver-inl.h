@@ -121,18 +121,18 @@ private:
             const int row = first * width;
             d_meter.spend(n * n / 8 + part.size());
             const eliminated form = form_for(first);
+            const vec *band = d_problem.band(row), *z = d_problem.z() + row;
             if (factorises) {
-                form.factorise(d_problem.band(row), d_stand_ins.precisions() + row, Slicer::rounds);
+                form.factorise(band, d_stand_ins.precisions() + row, Slicer::rounds);
                 margins = margins + least_margin(first);
             }
-            form.reduce(d_problem.z() + row, d_stand_ins.shifts() + row);
-            choice<width> starts[Slicer::rounds ? C : (most_tabulated_bits / C + 1) * C];
+            form.reduce(z, d_stand_ins.shifts() + row);
+            choice<width> starts[Slicer::rounds ? C : (most_part_bits / C + 1) * C];
             Slicer::template begin<C>(part, form.cavity_at(0), form.reciprocal(0), noise.discount,
                                       d_penalties + part.first_value, starts,
                                       d_cavity_gaps + part.first_bit);
-            const decision_feedback<Slicer, C, Known> feedback{
-                n,           form,     &d_ring[first], d_problem.band(row), d_problem.z() + row,
-                d_penalties, d_scratch};
+            const decision_feedback<Slicer, C, Known> feedback{form, &d_ring[first], band,
+                                                               z,    d_penalties,    d_scratch};
             for (int c = 0; c < candidates_of(part); c += C, index += C)
                 feedback.complete(starts + c, d_list, index);
         }
@@ -171,13 +171,14 @@ private:
 
     HWY_INLINE void write_gaps(vec margin, const noise_level& noise, const int* rows, vec* gaps)
     {
-        const vec best = d_list.find_gaps < Slicer::rounds ? Known * C : 0 > (d_list_gaps);
+        constexpr int known_size = Slicer::rounds ? Known * C : 0;
+        const vec best = d_list.find_gaps<known_size>(d_list_gaps);
         const int last = part_count() - 1;
         const vec least = form_for(last).least_cost(d_stand_ins.centres() + last * width);
         const vec trust = trust_in(margin, (best - least) / noise.variance, noise.discount);
         const vec *of_list = d_list_gaps, *of_cavity = d_cavity_gaps;
-        const vec list_share = trust + trust,
-                  cavity_share = all(2) - list_share; // costs are halves
+        // The shares add up to two, since a cost is half a metric.
+        const vec list_share = trust + trust, cavity_share = all(2) - list_share;
         for (int bit = 0, bits = d_bits; bit < bits; ++bit) {
             const vec gap = MulAdd(list_share, of_list[bit], cavity_share * of_cavity[bit]);
             // Samples far beyond what a singular channel explains can overflow.

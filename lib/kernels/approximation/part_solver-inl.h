@@ -4,8 +4,8 @@
 class part_solver : public solver
 {
 protected:
-    part_solver(const detection_plan& plan, const group_family& family, size_t vectors,
-                size_t stride = 1)
+    HWY_NOINLINE part_solver(const detection_plan& plan, const group_family& family, size_t vectors,
+                             size_t stride = 1)
         : solver(plan, family, vectors, 0), d_parts(parts_of(plan, family, stride)),
           d_bits(bits_of(plan, family))
     {

@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/stbc/limits.h>
+
 #include "kernels/detection/plans.h"
 
 namespace gr::stbc
 {
+
+constexpr int most_part_bits = 8;
+static_assert(1 << most_part_bits >= limits::constellation_points);
 
 //! A piece of a group that owns bits: one axis of a symbol, or both. Its label is those bits.
 struct group_part {

@@ -16,7 +16,7 @@ template <int Width>
 class stand_ins
 {
 public:
-    stand_ins(const std::vector<group_part>& parts, int dimension)
+    HWY_NOINLINE stand_ins(const std::vector<group_part>& parts, int dimension)
         : d_parts(parts), d_dimension(dimension), d_precisions(2 * dimension),
           d_shifts(2 * dimension), d_centres(2 * dimension), d_spacings(2 * parts.size()),
           d_covariance(triangle(dimension)), d_means(dimension), d_column(dimension),
@@ -32,7 +32,7 @@ public:
     const vec* spacings() const { return d_spacings; }
 
     //! `gain` turns gaps into true LLRs.
-    noise_level noise_for(const ring_problem& problem, vec gain) const
+    HWY_NOINLINE noise_level noise_for(const ring_problem& problem, vec gain) const
     {
         vec signal = all(0);
         for (int i = 0; i < d_dimension; ++i)
@@ -44,7 +44,7 @@ public:
     }
 
     //! With the mean and variance that the priors give. `penalties` is null if there are none.
-    void start(const noise_level& noise, const vec* penalties)
+    HWY_NOINLINE void start(const noise_level& noise, const vec* penalties)
     {
         int i = 0;
         for (const group_part& part : d_parts) {
@@ -67,7 +67,7 @@ public:
     }
 
     //! Moves each stand-in of the wanted lanes once, from the last to the first. Each move sees
-    //! those before it. More rounds make the gaps too sure.
+    //! those before it. More rounds gain nothing once there is a list.
     HWY_NOINLINE void refine(const ring_problem& problem, const noise_level& noise,
                              const vec* penalties, mask wanted)
     {

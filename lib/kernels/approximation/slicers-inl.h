@@ -17,7 +17,7 @@ struct rounding_slicer {
     static constexpr int width = 1;
     static constexpr bool rounds = true;
 
-    //! Writes C - 1 gaps even if the part has fewer bits.
+    //! Writes C - 1 gaps. If the part has fewer bits, the spare choices repeat the best.
     template <int C>
     static HWY_INLINE void begin(const group_part& part, const cavity<1>& own, vec reciprocal,
                                  vec discount, const vec*, choice<1>* choices, vec* gaps)
@@ -37,7 +37,7 @@ struct rounding_slicer {
             const int_vec above = And(ShiftRightSame(index, bit), Set(d_int, 1));
             const vec across = ConvertTo(d, bit ? middle - above : Xor(index, Set(d_int, 1)));
             choice<1>& rival = choices[1 + bit];
-            rival.label = bit ? Min(across, last) : across;
+            rival.label = bit ? IfThenElse(across > last, level, across) : across;
             rival.value[0] = rival.label - edge;
             const vec is_one = BitCast(d, ShiftLeftSame(label, 31 - bit));
             gaps[bit] = Xor(modest.cost(rival.value, least), AndNot(is_one, SignBit(d)));

@@ -7,7 +7,7 @@
 
 //! Some consecutive parts of a group, as one.
 struct table_side {
-    table_side(const group_part* first, const group_part* end)
+    HWY_NOINLINE table_side(const group_part* first, const group_part* end)
     {
         for (const group_part* part = first; part < end; ++part)
             bits += part->bits;
