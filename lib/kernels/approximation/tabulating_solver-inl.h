@@ -2,8 +2,9 @@
 // Exact max-log gaps for a group of few bits, with any constellation and with priors.
 //
 // The labels of the first parts number the columns of a table, and those of the rest its rows. A
-// candidate's metric is v^T Q v, which the groups share, plus a cost of its column and one of its
-// row. So the least of each row and column takes four operations for each candidate.
+// candidate's metric is a cost of its column, one of its row, and the terms of v^T Q v that join
+// them, which the groups share. So the least of each row and column takes four operations for each
+// candidate.
 
 //! Some consecutive parts of a group, as one.
 struct table_side {
@@ -22,13 +23,13 @@ struct table_side {
         for (int i = 0; i < dimension; ++i)
             for (int j = 0; j <= i; ++j)
                 for (int label = 0; label < labels; ++label)
-                    products.push_back((i == j ? 1 : 2) * values[i * labels + label] *
+                    products.push_back((i == j ? 0.5f : 1) * values[i * labels + label] *
                                        values[j * labels + label]);
     }
 
     int first_row, dimension = 0, bits = 0;
     std::vector<float> values;   //!< (dimension, labels)
-    std::vector<float> products; //!< (triangle, labels): the factors of Q's entries in v^T Q v
+    std::vector<float> products; //!< (triangle, labels): the factors of Q's entries in v^T Q v / 2
 };
 
 //! How many parts make the columns: as many as have at most half of the bits.
@@ -50,7 +51,8 @@ public:
         : part_solver(plan, family, vectors),
           d_columns(d_parts.data(), d_parts.data() + column_parts(d_parts)),
           d_rows(d_parts.data() + column_parts(d_parts), d_parts.data() + d_parts.size()),
-          d_table(size_t(1) << d_bits)
+          d_table(size_t(1) << d_bits), d_squares(columns + most_rows),
+          d_slopes(d_columns.dimension * most_rows)
     {
     }
 
@@ -75,70 +77,101 @@ private:
 
     int row_bits() const { return KnownRowBits ? KnownRowBits : d_rows.bits; }
 
+    template <int Most>
     static HWY_INLINE void find_squares(const table_side& side, int labels, const vec* gram,
-                                        vec* HWY_RESTRICT squares)
+                                        vec* squares)
     {
+        vec sums[Most];
         for (int label = 0; label < labels; ++label)
-            squares[label] = all(0);
+            sums[label] = all(0);
         const float* factors = side.products.data();
         for (int i = side.first_row; i < side.first_row + side.dimension; ++i)
             for (int j = side.first_row; j <= i; ++j, factors += labels)
                 for (int label = 0; label < labels; ++label)
-                    squares[label] =
-                        MulAdd(all(factors[label]), gram[triangle(i, j)], squares[label]);
+                    sums[label] = MulAdd(all(factors[label]), gram[triangle(i, j)], sums[label]);
+        for (int label = 0; label < labels; ++label)
+            squares[label] = sums[label];
     }
 
     void tabulate(const vec* gram)
     {
         const int rows = 1 << row_bits();
-        vec of_column[columns], of_row[most_rows];
-        find_squares(d_columns, columns, gram, of_column);
-        find_squares(d_rows, rows, gram, of_row);
-        for (int r = 0; r < rows; ++r) {
-            vec entries[columns];
+        find_squares<most_rows>(d_rows, rows, gram, d_squares + columns);
+        if constexpr (columns > 1) {
+            find_squares<columns>(d_columns, columns, gram, d_squares);
+            for (int j = 0; j < d_columns.dimension; ++j)
+                find_slopes(gram, j, d_slopes + j * rows);
             for (int c = 0; c < columns; ++c)
-                entries[c] = of_row[r] + of_column[c];
-            for (int j = 0; j < d_columns.dimension; ++j) {
-                vec slope = all(0);
-                for (int i = 0; i < d_rows.dimension; ++i)
-                    slope = MulAdd(all(d_rows.values[i * rows + r]),
-                                   gram[triangle(d_rows.first_row + i, j)], slope);
-                slope = slope + slope;
-                for (int c = 0; c < columns; ++c)
-                    entries[c] = MulAdd(all(d_columns.values[j * columns + c]), slope, entries[c]);
-            }
-            for (int c = 0; c < columns; ++c)
-                d_table[r * columns + c] = entries[c];
+                fill_column(c);
         }
     }
 
-    //! Half of what the samples and the priors add to the metric.
-    static HWY_INLINE void find_costs(const table_side& side, int bits, const vec* z,
-                                      const vec* priors, const int* rows, vec* HWY_RESTRICT costs)
+    HWY_INLINE void fill_column(int c)
+    {
+        const int rows = 1 << row_bits();
+        const float* values = d_columns.values.data() + c;
+        const vec* slopes = d_slopes;
+        vec sums[most_rows], *HWY_RESTRICT table = d_table + c;
+        for (int r = 0; r < rows; ++r)
+            sums[r] = all(values[0]) * slopes[r];
+        for (int j = 1; j < d_columns.dimension; ++j)
+            for (int r = 0; r < rows; ++r)
+                sums[r] = MulAdd(all(values[j * columns]), slopes[j * rows + r], sums[r]);
+        for (int r = 0; r < rows; ++r)
+            table[r * columns] = sums[r];
+    }
+
+    //! What each row adds to the metric for each unit of the columns' coordinate j.
+    HWY_INLINE void find_slopes(const vec* gram, int j, vec* slopes) const
+    {
+        const int rows = 1 << row_bits();
+        vec sums[most_rows];
+        for (int r = 0; r < rows; ++r)
+            sums[r] = all(0);
+        for (int i = 0; i < d_rows.dimension; ++i) {
+            const vec twice = all(2) * gram[triangle(d_rows.first_row + i, j)];
+            for (int r = 0; r < rows; ++r)
+                sums[r] = MulAdd(all(d_rows.values[i * rows + r]), twice, sums[r]);
+        }
+        for (int r = 0; r < rows; ++r)
+            slopes[r] = sums[r];
+    }
+
+    //! Half of what a side's labels add to the metric.
+    template <int Most>
+    static HWY_INLINE void find_costs(const table_side& side, int bits, const vec* squares,
+                                      const vec* z, const vec* priors, const int* rows, vec* costs)
     {
         const int labels = 1 << bits;
-        if (priors)
-            find_penalties(priors, rows, bits, costs);
-        else
+        vec sums[Most]; // apart from `costs`, so as to stay in registers
+        for (int label = 0; label < labels; ++label)
+            sums[label] = squares[label];
+        if (priors) {
+            vec penalties[Most];
+            find_penalties(priors, rows, bits, penalties);
             for (int label = 0; label < labels; ++label)
-                costs[label] = all(0);
+                sums[label] = sums[label] + penalties[label];
+        }
         const float* values = side.values.data();
         for (int i = 0; i < side.dimension; ++i, values += labels) {
             const vec own = z[side.first_row + i];
             for (int label = 0; label < labels; ++label)
-                costs[label] = NegMulAdd(all(values[label]), own, costs[label]);
+                sums[label] = NegMulAdd(all(values[label]), own, sums[label]);
         }
+        for (int label = 0; label < labels; ++label)
+            costs[label] = sums[label];
     }
 
     HWY_INLINE void solve_group(const vec* z, const vec* priors, const int* rows, vec* gaps) const
     {
         vec column_costs[columns], row_costs[most_rows], by_column[columns], by_row[most_rows];
         if constexpr (columns > 1)
-            find_costs(d_columns, ColumnBits, z, priors, rows, column_costs);
-        find_costs(d_rows, row_bits(), z, priors, rows + ColumnBits, row_costs);
+            find_costs<columns>(d_columns, ColumnBits, d_squares, z, priors, rows, column_costs);
+        find_costs<most_rows>(d_rows, row_bits(), d_squares + columns, z, priors, rows + ColumnBits,
+                              row_costs);
         if constexpr (columns == 1) {
             for (int r = 0; r < 1 << row_bits(); ++r)
-                by_row[r] = MulAdd(all(2), row_costs[r], d_table[r]);
+                by_row[r] = all(2) * row_costs[r];
         } else {
             find_minima<true>(0, column_costs, row_costs, by_column, by_row);
             for (int first = tile; first < columns; first += tile)
@@ -192,5 +225,7 @@ private:
     }
 
     const table_side d_columns, d_rows;
-    vec_buffer d_table; //!< v^T Q v, (rows, columns)
+    vec_buffer d_table;   //!< (rows, columns): the terms of v^T Q v that join them
+    vec_buffer d_squares; //!< half of the rest, for each column and then each row
+    vec_buffer d_slopes;  //!< (the columns' coordinates, rows)
 };

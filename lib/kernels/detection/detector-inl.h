@@ -66,6 +66,8 @@ public:
                 erasures found;
                 batch work = filter(y, channels, first, size, solvers, found);
                 d_llrs.prepare(work, scaling, side, first, size);
+                if (!d_plan.constant_gram) // the solvers take long enough to hide the wait
+                    prefetch(uintptr_t(llrs + first * width), size * width * sizeof(float));
                 solvers.solve(work);
                 d_llrs.write(work, size, llrs + first * width);
                 add(found, erased);
