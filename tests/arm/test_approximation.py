@@ -14,7 +14,7 @@ def runner(arm_program):
 
 
 @pytest.mark.parametrize(
-    "case", [*APPROXIMATED, *FEW, ("alamouti", "qam64", 2), ("8:2", "qam16", 1)], ids=str
+    "case", sorted({*APPROXIMATED, *FEW, ("alamouti", "qam64", 2), ("8:2", "qam16", 1)}), ids=str
 )
 def test_neon_agrees_with_the_host(runner, case):
     (code, constellation, y, h), priors = link(*case)

@@ -52,6 +52,9 @@ struct cavity {
     vec factors[triangle(Width)]; //!< of the products of its coordinates
     vec r[Width];
 
+    // GCC would compile an implicit constructor for no instruction set, which fails with NEON.
+    HWY_INLINE cavity() {}
+
     //! An entry of P, with j <= i.
     HWY_INLINE void set(int i, int j, vec entry)
     {

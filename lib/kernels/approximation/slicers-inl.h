@@ -10,6 +10,8 @@ struct choice {
     vec value[Width];
     vec label;   //!< or the level of a Gray part, if it was rounded
     vec penalty; //!< from the priors
+
+    HWY_INLINE choice() {} // as for a cavity
 };
 
 //! By rounding, for Gray parts with no priors.
