@@ -12,6 +12,7 @@ from support import ROOT
 
 EXAMPLES = ROOT / "examples"
 FLOWGRAPHS = {path.stem: yaml.safe_load(path.read_text()) for path in EXAMPLES.glob("*.grc")}
+del FLOWGRAPHS["ip_link"]  # it makes network interfaces, so tests/radios runs it
 WINDOWED = sorted(
     name
     for name, graph in FLOWGRAPHS.items()
@@ -23,7 +24,7 @@ ERROR_RATES = {"fading_test": (3e-3, 6e-3), "soft_fec": (1e-5, 3e-3), "different
 SIGNS_OF_LIFE = {
     "fading_live": "graph.counter.bits() > 10**6 and graph.symbols.nitems_read(0) > 0 "
     "and 0 < 10 * graph.counter.ber() < graph.single_counter.ber() < 0.02",
-    "packet_link": "graph.get_seen() > 10 + graph.get_failed()",
+    "packet_link": "graph.receiver.packets_seen() > 10 + graph.receiver.packets_failed()",
 }
 DRIVE_WINDOW = """
 import runpy, sys

@@ -1,0 +1,162 @@
+"""Python Blocks that fill a flowgraph's window. With no display, they print their readings.
+
+As in `traffic`, the defaults open nothing, and other blocks come as functions.
+"""
+
+import os
+import signal
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pmt
+from gnuradio import gr
+from PyQt5 import QtCore, QtWidgets
+
+from ..link import packet_rx, packet_tx
+from .plots import Plots
+from .startup import NO_DISPLAY, say
+
+Readings = dict[str, object]
+
+_REFRESH_MS, _PRINT_MS = 200, 5000
+_COLUMNS = 4
+_NARROWEST = 800
+
+
+class Window(gr.basic_block):  # type: ignore[misc]
+    """Shows the readings of Blocks under the sliders, and prints them at the end.
+
+    With no display it prints them every five seconds. Enter ends the flowgraph, as do Ctrl-C and
+    closing the window.
+    """
+
+    _ENDS_ON_ENTER = True
+
+    def __init__(
+        self, program: Any = None, blocks: Callable[[], Sequence[Any]] | None = None
+    ) -> None:
+        super().__init__("Window", None, None)
+        self._program, self._blocks = program, blocks or tuple
+        if program is None:
+            return
+        application = QtWidgets.QApplication.instance()
+        self._has_display = application.platformName() != NO_DISPLAY
+        self._labels: dict[str, Any] = {}
+        self._grid, self._printed = QtWidgets.QGridLayout(), ""
+        program.top_layout.addLayout(self._grid)
+        # Timers run in Qt's thread and end with it. A Function Probe's thread outlives the widgets.
+        self._timer = QtCore.QTimer(program)
+        self._timer.timeout.connect(self._refresh if self._has_display else self._print_news)
+        self._timer.start(_REFRESH_MS if self._has_display else _PRINT_MS)
+        QtCore.QTimer.singleShot(0, self._begin)
+        application.aboutToQuit.connect(self._print_news)
+
+    def readings(self) -> Readings:
+        found: Readings = {}
+        for block in self._blocks():
+            found |= self._readings_of(block)
+        return found
+
+    def _readings_of(self, block: Any) -> Readings:
+        if isinstance(block, packet_tx):
+            return {
+                "Packets sent": block.packets_sent(),
+                "Waiting": block.packets_queued(),
+                "Refused": block.packets_refused(),
+            }
+        if isinstance(block, packet_rx):
+            return {
+                "Packets seen": block.packets_seen(),
+                "Failed": block.packets_failed(),
+                "SNR": f"{block.snr_db():.1f} dB",
+                "Carrier offset": f"{round(block.carrier_offset() * self._program.samp_rate)} Hz",
+            }
+        if isinstance(block, gr.basic_block):
+            return dict(block.readings())
+        return {"Played": f"{block.nitems_written(0) / self._program.samp_rate:.0f} s"}
+
+    def _begin(self) -> None:
+        """By now the flowgraph runs, and has its handlers for Ctrl-C."""
+        self._refresh()
+        self._fit_contents()
+        if self._ENDS_ON_ENTER:
+            self._watch_input()
+        say(f"running{'' if self._has_display else ' with no display'}; Ctrl-C ends it")
+
+    def _refresh(self) -> None:
+        for name, value in self.readings().items():
+            if name not in self._labels:
+                row, column = divmod(len(self._labels), _COLUMNS)
+                self._labels[name] = QtWidgets.QLabel()
+                self._grid.addWidget(self._labels[name], row, column)
+                self._grid.setColumnStretch(column, 1)
+            self._labels[name].setText(f"{name}: {value}")
+
+    def _print_news(self) -> None:
+        line = ", ".join(f"{name}: {value}" for name, value in self.readings().items())
+        if line != self._printed:
+            self._printed = line
+            say(line)
+
+    def _fit_contents(self) -> None:
+        """Companion puts everything in a scroll area, which lets the window open at any size."""
+        window = self._program
+        for label in self._labels.values():
+            label.show()  # or the layout would not count it yet
+        margins = window.layout().contentsMargins()
+        needed = window.top_layout.minimumSize().grownBy(margins + margins)
+        size = window.size().expandedTo(needed).expandedTo(QtCore.QSize(_NARROWEST, 0))
+        window.resize(size.boundedTo(window.screen().availableSize()))
+
+    def _watch_input(self) -> None:
+        """The end of the input means nothing, since a service has none from the start."""
+        # In the background, reading the terminal then fails, and does not suspend the radio.
+        signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+        self._input = QtCore.QSocketNotifier(0, QtCore.QSocketNotifier.Read, self._program)
+        self._input.activated.connect(self._read_input)
+
+    def _read_input(self) -> None:
+        try:
+            typed = os.read(0, 4096)
+        except OSError:
+            typed = b""
+        if b"\n" in typed:
+            self._program.close()
+        self._input.setEnabled(bool(typed))
+
+
+class ReceiverWindow(Window):
+    """A Window that also plots a receiver's symbols, its channel and the spectrum.
+
+    Links is transmit antennas times receive antennas. The spectrum is that of the first output of
+    Samples. Enter does not end it.
+    """
+
+    _ENDS_ON_ENTER = False
+
+    def __init__(
+        self,
+        program: Any = None,
+        blocks: Callable[[], Sequence[Any]] | None = None,
+        links: int = 1,
+        samples: Callable[[], Any] | None = None,
+    ) -> None:
+        super().__init__(program, blocks)
+        self._latest: dict[str, Any] = {}
+        for port, handler in (("symbols", self._keep_symbols), ("response", self._keep_response)):
+            self.message_port_register_in(pmt.intern(port))
+            self.set_msg_handler(pmt.intern(port), handler)
+        self.plots = None
+        if program is not None and samples and self._has_display:
+            self.plots = Plots(program, self._latest, links, samples())
+
+    def _keep_symbols(self, pdu: Any) -> None:
+        self._latest["symbols"] = pdu
+
+    def _keep_response(self, pdu: Any) -> None:
+        self._latest["response"] = pdu
+
+    def _refresh(self) -> None:
+        super()._refresh()
+        if self.plots:
+            self.plots.follow_channel()
