@@ -1,16 +1,18 @@
-"""Compiled and read, never run as they are: making a radio block searches the network."""
+"""Compiled and read, or run without their radio. Making a radio block searches the network, so
+only tests/radios runs them as they are."""
 
 import ast
 import os
 import re
 import subprocess
 import sys
+from argparse import ArgumentParser
 from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
-from gnuradio import soapy, stbc, uhd
+from gnuradio import eng_arg, eng_notation, soapy, stbc, uhd
 
 from link.air import faded, noisy, payloads, transmitted
 from recordings.recorders import resampled
@@ -18,24 +20,41 @@ from support import ROOT
 
 RADIOS = sorted((ROOT / "examples/radios").glob("*.grc"))
 DEFAULTS = {"samp_rate": 1e6, "frequency": 2.45e9}
+TWO_USRPS = "addr0=192.168.10.2,addr1=192.168.20.2"
 # Flagged so in GNU Radio 3.10.12, among those that these flowgraphs might want.
 DEPRECATED = {"blocks_throttle", "blocks_multiply_const_xx", "blocks_sigmf_source_minimal"}
 DRIVE_WINDOW = """
 import runpy, sys
 from PyQt5 import Qt
+globals().update(runpy.run_path(sys.argv[3]))
 application = Qt.QApplication([])
 graph = runpy.run_path(sys.argv[1] + ".py")[sys.argv[1]]()
 graph.start()
-if hasattr(graph, "flowgraph_started"):
-    graph.flowgraph_started.set()
 graph.show()
 exec(sys.argv[2])
-while graph.get_seen() < 10 or not graph.get_measured() or not graph.response.nitems_read(0):
+receiver = graph.receiver
+while int(labels(graph).get("Packets seen", 0)) < 10 or blue_pixels(graph, 1) < 100:
     application.processEvents()
     Qt.QThread.msleep(20)
-print(graph.get_failed(), graph.get_measured(), graph.get_offset(), flush=True)
+print(receiver.packets_failed(), receiver.snr_db(), receiver.carrier_offset(), flush=True)
 graph.close()
 """
+# The flags of release 1.1, with their defaults.
+RELEASED_FLAGS = {
+    "hackrf_rx": {"gain": 20, "device": ""},
+    "pluto_rx": {"gain": 20, "device": ""},
+    "rtlsdr_rx": {"gain": 20, "device": "", "frequency": 915e6, "ppm": 0},
+    # With no --antenna, a Lime gets LNAH and BAND2, as tests/radios shows.
+    "soapy_rx": {"gain": 20, "device": "lime", "antenna": ""},
+    "soapy_tx": {"gain": 10, "device": "lime", "antenna": ""},
+    "usrp_record_2": {"gain": 20, "device": "", "output": "heard.dat", "seconds": 10},
+    "usrp_rx_2": {"gain": 20, "device": ""},
+    "usrp_rx_4": {"gain": 20, "device": TWO_USRPS},
+    "usrp_trial_2": {"gain": 10, "device": "", "trial": "trial"},
+    "usrp_trial_4": {"gain": 10, "device": TWO_USRPS, "trial": "trial"},
+    "usrp_tx_2": {"gain": 10, "device": ""},
+    "usrp_tx_4": {"gain": 10, "device": TWO_USRPS},
+}
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -61,7 +80,8 @@ def scripts(tmp_path_factory):
 def arguments(calls, method):
     """Of each call of the radio's method, at the flowgraph's defaults."""
     own = (call for call in calls if call.startswith(f"self.radio.{method}("))
-    names = {**DEFAULTS, "self": type("graph", (), DEFAULTS)}
+    values = {**DEFAULTS, "megahertz": DEFAULTS["frequency"] / 1e6}
+    names = {**values, "self": type("graph", (), values)}
     return {eval(call.removeprefix(f"self.radio.{method}"), names) for call in own}
 
 
@@ -70,31 +90,56 @@ def test_radio_examples_compile_to_calls_that_the_drivers_have(source, scripts):
     script = scripts[source]
     driver, job, *count = source.stem.split("_")
     kinds = (uhd.uhd_python.usrp_sink, uhd.uhd_python.usrp_source)
-    kind = (kinds if driver == "usrp" else (soapy.sink, soapy.source))[job in ("rx", "record")]
+    sink, source = kinds if driver == "usrp" else (soapy.sink, soapy.source)
+    radios = {"radio": source if job in ("rx", "record") else sink}
     calls = [
         ast.unparse(node) for node in ast.walk(ast.parse(script)) if isinstance(node, ast.Call)
     ]
-    methods = {match[1] for call in calls if (match := re.match(r"self\.radio\.(\w+)\(", call))}
-    assert len(methods) > 3
-    assert all(hasattr(kind, method) for method in methods)
     channels = int(count[0]) if count else 2 if driver == "soapy" else 1
-    wired = re.findall(r"\(self\.radio, (\d)\)", script)
-    assert set(map(int, wired)) == set(range(channels))
+    for name, kind in (
+        {"radio_in": source, "radio_out": sink} if job == "modem" else radios
+    ).items():
+        methods = {
+            match[1] for call in calls if (match := re.match(rf"self\.{name}\.(\w+)\(", call))
+        }
+        assert len(methods) > 3
+        assert all(hasattr(kind, method) for method in methods)
+        wired = re.findall(rf"\(self\.{name}, (\d)\)", script)
+        assert set(map(int, wired)) == set(range(channels))
     if driver == "usrp":
-        assert {"set_time_unknown_pps", "set_start_time"} <= methods
+        # A fixed start time is missed if the set-up is slow.
+        assert "set_time_unknown_pps" in script and "set_start_time" not in script
         assert f"channels=list(range(0,{channels}))" in script
-    if job == "tx":
-        assert f"continuous={driver == 'usrp'}" in script
-        assert ('set_length_tag_name("packet_len")' in script) == (driver == "soapy")
-    if driver == "soapy":
-        narrowest = 5e6 if job == "tx" else 1.5e6
-        assert arguments(calls, "set_iq_balance") == {(0, 1), (1, 1)}
-        assert arguments(calls, "set_bandwidth") == {(0, narrowest), (1, narrowest)}
+    if job in ("tx", "modem"):
+        # With a length tag, the Soapy sink throws away its first input.
+        assert "continuous=True" in script and "set_length_tag_name" not in script
+    if job in ("rx", "modem"):
+        assert "real_time=True" in script
     if driver == "pluto":
         assert arguments(calls, "set_bandwidth") == {(0, 1.5e6)}
     if driver == "hackrf":
         assert arguments(calls, "set_sample_rate") == {(0, 8e6)}
         assert arguments(calls, "set_frequency") == {(0, 2.45e9 - 1.5e6)}
+
+
+@pytest.mark.parametrize("name", RELEASED_FLAGS)
+def test_the_released_flags_stand_and_the_links_have_more(name, scripts):
+    script = ast.parse(scripts[ROOT / f"examples/radios/{name}.grc"])
+    (parser,) = (node for node in script.body if getattr(node, "name", "") == "argument_parser")
+    names = {"ArgumentParser": ArgumentParser, "eng_notation": eng_notation, **vars(eng_arg)}
+    exec(ast.unparse(parser), names)
+    flags = vars(names["argument_parser"]().parse_args([]))
+    assert flags.items() >= (DEFAULTS | RELEASED_FLAGS[name]).items()
+    if re.search("_[tr]x", name):
+        code = "cuw:4:1" if name.endswith("4") else "alamouti"
+        assert (flags["code"], flags["constellation"], flags["ldpc"]) == (code, "qpsk", "1/2")
+        assert flags["udp"].startswith("127.0.0.1:")
+
+
+def test_no_function_probe_is_used():
+    """Its thread outlives the window, and then ends in a traceback."""
+    for path in [*RADIOS, *ROOT.glob("examples/*_link.grc")]:
+        assert "variable_function_probe" not in path.read_text()
 
 
 def test_no_deprecated_block_is_used():
@@ -124,7 +169,7 @@ def without_radio(name, folder, block, **parameters):
 
 def window_readings(name, folder, action=""):
     environment = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
-    words = [sys.executable, "-c", DRIVE_WINDOW, name, action]
+    words = [sys.executable, "-c", DRIVE_WINDOW, name, action, ROOT / "tests/companion/looking.py"]
     done = subprocess.run(
         words, cwd=folder, env=environment, check=True, stdout=subprocess.PIPE, timeout=60
     )
