@@ -3,7 +3,7 @@
 # search and no driver but the virtual one.
 
 # None of these brings a driver module for SoapySDR.
-radio_packages=(libsoapysdr-dev libuhd-dev uhd-soapysdr iproute2 iputils-ping iperf3)
+radio_packages=(libsoapysdr-dev libuhd-dev uhd-soapysdr iproute2 iputils-ping iperf3 xvfb)
 
 compile_virtual_radio() {
     local strict=OFF

@@ -78,11 +78,11 @@ class Air:
 class Process:
     """A program with no terminal. Its two outputs go to one file."""
 
-    def __init__(self, words, log, **options):
-        self._log = log
+    def __init__(self, words, log, environment, **options):
+        self._log, self.environment = log, environment
         with log.open("wb") as output:
             self.popen = subprocess.Popen(
-                list(map(str, words)), stdout=output, stderr=output, **options
+                list(map(str, words)), stdout=output, stderr=output, env=environment, **options
             )
 
     @property
@@ -137,7 +137,7 @@ class Processes:
         environment = {name: value for name, value in os.environ.items() if name not in unset}
         environment |= {"HOME": str(self.folder), **variables}
         log = self.folder / f"process-{len(self._started)}.log"
-        self._started.append(Process(words, log, cwd=self.folder, env=environment, stdin=stdin))
+        self._started.append(Process(words, log, environment, cwd=self.folder, stdin=stdin))
         return self._started[-1]
 
     def python(self, *words, **options):

@@ -6,7 +6,7 @@
 
 #include <string>
 
-//! Opens a device, and gives it a motherboard with clock settings and no channels. UHD hands the
+//! Opens a device, and gives it a motherboard with clock settings and no signal. UHD hands the
 //! same device to whoever names it next.
 extern "C" void add_second_motherboard(const char* address)
 {
@@ -16,8 +16,9 @@ extern "C" void add_second_motherboard(const char* address)
     tree->create<std::string>(second + "name").set("stand-in");
     for (const char* source : {"clock_source/value", "time_source/value"})
         tree->create<std::string>(second + source).set("internal");
+    // UHD refuses an empty list. This channel comes after the real ones, and nothing uses it.
     for (const char* channels : {"rx_subdev_spec", "tx_subdev_spec"})
-        tree->create<uhd::usrp::subdev_spec_t>(second + channels).set({});
+        tree->create<uhd::usrp::subdev_spec_t>(second + channels).set({"0:0"});
     for (const char* time : {"time/now", "time/pps"}) {
         const auto& own = tree->access<uhd::time_spec_t>(first + time);
         tree->create<uhd::time_spec_t>(second + time).set_publisher([&own] { return own.get(); });
