@@ -5,6 +5,7 @@ As in `traffic`, the defaults open nothing, and other blocks come as functions.
 
 import os
 import signal
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -71,15 +72,16 @@ class Window(gr.basic_block):  # type: ignore[misc]
                 "SNR": f"{block.snr_db():.1f} dB",
                 "Carrier offset": f"{round(block.carrier_offset() * self._program.samp_rate)} Hz",
             }
-        if isinstance(block, gr.basic_block):
+        if hasattr(block, "readings"):
             return dict(block.readings())
+        # A File Source.
         return {"Played": f"{block.nitems_written(0) / self._program.samp_rate:.0f} s"}
 
     def _begin(self) -> None:
         """By now the flowgraph runs, and has its handlers for Ctrl-C."""
         self._refresh()
         self._fit_contents()
-        if self._ENDS_ON_ENTER:
+        if self._ENDS_ON_ENTER and sys.stdin is not None:
             self._watch_input()
         say(f"running{'' if self._has_display else ' with no display'}; Ctrl-C ends it")
 
