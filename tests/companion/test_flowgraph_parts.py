@@ -4,6 +4,7 @@ import socket
 import time
 import types
 
+import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, stbc
@@ -12,6 +13,7 @@ from gnuradio.stbc._flowgraphs import numbering, traffic
 from hypothesis import given
 from hypothesis import strategies as st
 
+from link.air import payloads, transmitted
 from support import ROOT
 
 
@@ -143,3 +145,11 @@ def test_companion_is_not_stopped_by_the_files_in_its_folder(tmp_path):
 def test_a_recording_needs_a_length(seconds):
     with pytest.raises(ValueError, match="--seconds"):
         _flowgraphs.sample_count(seconds, 1e6)
+
+
+@pytest.mark.parametrize("name", ["alamouti", "cuw:4:1", "hopping:4", "orthogonal:4", "ciod:4"])
+def test_the_power_that_sets_the_simulated_snr_is_the_power_that_is_sent(name):
+    code = stbc.named_code(name)
+    data = transmitted(payloads(1, 4000), code)[5000:-2000]
+    measured = np.mean(np.sum(abs(data) ** 2, axis=1))
+    assert _flowgraphs.transmit_power(code, stbc.qam(4)) == pytest.approx(measured, rel=0.03)

@@ -14,6 +14,7 @@ from .settings import (
     soapy_bandwidth,
     soapy_dc_removal,
     soapy_iq_balance,
+    transmit_power,
 )
 from .startup import prepare
 
@@ -26,6 +27,7 @@ __all__ = [
     "soapy_bandwidth",
     "soapy_dc_removal",
     "soapy_iq_balance",
+    "transmit_power",
     "trial_samples",
     "watch_recording",
 ]

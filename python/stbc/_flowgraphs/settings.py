@@ -3,8 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._native import Code
 from ..codes import load_code, named_code
+from ..codes._constellations import Constellation
 from ..codes._names import is_code_name
 
 _LIME_ANTENNAS = ("LNAH", "BAND2")
@@ -20,6 +23,14 @@ def code_named(text: str, antennas: int | None = None) -> Code:
             f"`gr_stbc list --tx {antennas}` lists codes that fit"
         )
     return code
+
+
+def transmit_power(code: Code, constellation: Constellation, amplitude: float = 0.2) -> float:
+    """Of all antennas together. The amplitude is that of the loudest entry of a codeword."""
+    points = np.array(constellation.points())
+    axes = np.tile([np.mean(points.real**2), np.mean(points.imag**2)], code.num_symbols)
+    entries = np.tensordot(axes, abs(code.weights) ** 2, 1)
+    return float(amplitude**2 * entries.sum() / code.block_length / entries.max())
 
 
 # Companion's Soapy blocks pass every setting on, and fail if the device lacks it. They open the
