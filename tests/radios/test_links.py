@@ -3,9 +3,12 @@
 import signal
 
 import numpy as np
+import pmt
 import pytest
+from gnuradio import blocks, gr, stbc
 
 from radios.examples import Listener, ask, ends_cleanly, free_port, readings, send
+from radios.streaming import soapy_block
 
 
 def datagrams(count, longest=120):
@@ -168,3 +171,33 @@ def test_the_default_ports_are_on_loopback_and_the_flags_choose_the_link(
         assert listener.take(2) == [longest, b"last"]
     receiver.wait_until(lambda: readings(receiver).get("Datagrams out") == 2, "a line of readings")
     assert ends_cleanly(transmitter, how=signal.SIGTERM)["Refused"] == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "code", "constellation", "ldpc"),
+    [
+        ("", "alamouti", "qpsk", "1/2"),
+        ("--ldpc none --constellation 8psk", "alamouti", "8psk", None),
+        ("--ldpc 5/6 --code silver", "silver", "qpsk", "5/6"),
+    ],
+)
+def test_a_receiver_of_ones_own_hears_what_the_flags_say_from_packet_0(
+    air, flowgraphs, flags, code, constellation, ldpc
+):
+    graph, store = gr.top_block(), blocks.message_debug()
+    source = soapy_block("source", air.radio("far"), 2, gain=20)
+    receiver = stbc.packet_rx(stbc.named_code(code), stbc.named_constellation(constellation), 2)
+    for antenna in range(2):
+        graph.connect((source, antenna), (receiver, antenna))
+    graph.msg_connect(receiver, "pdus", store, "store")
+    graph.start()
+    try:
+        transmitter = flowgraphs.start("soapy_tx", air.radio("near"), flags)
+        transmitter.wait_until(lambda: store.num_messages() >= 3, "three packets")
+    finally:
+        graph.stop()
+        graph.wait()
+    for number in range(3):
+        metadata, payload = pmt.to_python(store.get_message(number))
+        assert (metadata["constellation"], metadata["ldpc"]) == (constellation, ldpc)
+        assert int.from_bytes(bytes(payload[18:26]), "big") == number

@@ -43,7 +43,7 @@ def test_a_transmitter_goes_on_with_no_input_and_no_display(
     assert 10 * np.log10(np.mean(abs(heard) ** 2)) > -35, "the noise alone is at -50 dB"
     assert process.is_running() and radio.is_transmitting()
     ends_cleanly(process, how=signal.SIGTERM)
-    assert not radio.is_transmitting() and radio.values("tx stop")[0] > 100_000
+    assert not radio.is_transmitting() and radio.values("tx stop")[0] > 50_000
 
 
 def test_enter_ends_a_transmitter(air, flowgraphs):

@@ -20,7 +20,7 @@ from .startup import NO_DISPLAY, say
 Readings = dict[str, object]
 
 _REFRESH_MS, _PRINT_MS = 200, 5000
-_COLUMNS = 4
+_COLUMNS = 5
 _NARROWEST = 800
 
 
@@ -69,6 +69,7 @@ class Window(gr.basic_block):  # type: ignore[misc]
             return {
                 "Packets seen": block.packets_seen(),
                 "Failed": block.packets_failed(),
+                "Abandoned": block.packets_abandoned(),
                 "SNR": f"{block.snr_db():.1f} dB",
                 "Carrier offset": f"{round(block.carrier_offset() * self._program.samp_rate)} Hz",
             }
