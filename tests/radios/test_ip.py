@@ -72,7 +72,7 @@ def test_the_tutorial_runs_as_written(processes, scripts):
     shell = processes.start(*namespaces, "bash", "-ec", script, stdin=subprocess.PIPE)
     shell.wait_for("ip_link: running")
     shell.popen.communicate(b"\n", PATIENCE)
-    assert shell.wait() == 0
+    assert shell.wait() == 0 and "terminate" not in shell.output
     assert "5 packets transmitted, 5 received" in shell.output
     kbits = float(re.search(r"([\d.]+) Kbits/sec +receiver", shell.output)[1])
     assert 0 < kbits < 600, "cuw:4:1 with QPSK at rate 1/2 carries 0.6 bit a sample at most"
