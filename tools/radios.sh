@@ -8,6 +8,8 @@ radio_packages=(libsoapysdr-dev libuhd-dev uhd-soapysdr iproute2 iputils-ping ip
 compile_virtual_radio() {
     local strict=OFF
     [ "${CI:-}" != true ] || strict=ON
+    # The variable bears only on a new build folder. ./run installs Ninja, and not make.
+    ! command -v ninja >/dev/null || export CMAKE_GENERATOR=Ninja
     step "configuring build/radios" \
         cmake -S "$root/tests/radios/virtual" -B "$build/radios" "-DSTBC_WERROR=$strict"
     step "compiling into build/radios" cmake --build "$build/radios" --parallel "$(cores)"
