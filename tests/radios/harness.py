@@ -1,5 +1,6 @@
 """Virtual radios, and the processes that use them. virtual/options.h lists a radio's options."""
 
+import contextlib
 import json
 import os
 import signal
@@ -82,7 +83,12 @@ class Process:
         self._log, self.environment = log, environment
         with log.open("wb") as output:
             self.popen = subprocess.Popen(
-                list(map(str, words)), stdout=output, stderr=output, env=environment, **options
+                list(map(str, words)),
+                stdout=output,
+                stderr=output,
+                env=environment,
+                start_new_session=True,
+                **options,
             )
 
     @property
@@ -126,7 +132,8 @@ class Processes:
 
     def __exit__(self, *_):
         for process in self._started:
-            process.popen.kill()
+            with contextlib.suppress(ProcessLookupError):  # with whatever it has started
+                os.killpg(process.popen.pid, signal.SIGKILL)
             process.popen.wait()
             print("$", *process.popen.args, f"\n{process.output}")
 

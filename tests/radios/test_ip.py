@@ -66,10 +66,8 @@ def test_the_tutorial_runs_as_written(processes, scripts):
     assert compiling == "grcc examples/ip_link.grc\nunshare --map-root-user --net\n"
     for script in scripts.glob("ip_link*.py"):
         shutil.copy(script, processes.folder)
-    # The PID namespace ends whatever the commands leave running.
-    namespaces = ["unshare", "--net", "--pid", "--kill-child", "--mount-proc"]
     script = "".join([starting, "read\n", *commands])
-    shell = processes.start(*namespaces, "bash", "-ec", script, stdin=subprocess.PIPE)
+    shell = processes.start("unshare", "--net", "bash", "-ec", script, stdin=subprocess.PIPE)
     shell.wait_for("ip_link: running")
     shell.popen.communicate(b"\n", PATIENCE)
     assert shell.wait() == 0 and "terminate" not in shell.output
