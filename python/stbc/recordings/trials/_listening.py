@@ -7,8 +7,8 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
+from ..._support.python_ends import PduSink
 from ..._support.warn import warn
-from ...link._python_ends import PduSink
 from .._playing import play
 from .._recording import Recording
 from .._resampling import Resampling
