@@ -6,6 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from gnuradio import gr
@@ -18,6 +19,8 @@ from ._resampling import Resampling
 
 _PACKETS_QUEUED = 32  # at either end, so that memory stays flat
 _PAUSE = 0.002  # seconds
+# For each of up to four antennas. With the default buffers, much time goes on waking threads.
+_BUFFERED_SAMPLES = 1 << 16
 
 
 def send(
@@ -74,15 +77,18 @@ def play(
 
     graph, stopping = gr.top_block(), threading.Event()
     sources = [ArraySource(paced(track), track.channels) for track in recording.tracks]
+    buffered = 4 * _BUFFERED_SAMPLES // max(4, recording.channels)
     outputs = [
         (source, port)
         for source, track in zip(sources, recording.tracks, strict=True)
         for port in range(track.channels)
     ]
-    for antenna, output in enumerate(outputs):
-        last = resampling.block() if resampling else output
+    for antenna, (source, port) in enumerate(outputs):
+        source.set_min_output_buffer(port, buffered)  # without a port, it prints a line
+        last: Any = resampling.block() if resampling else (source, port)
         if resampling:
-            graph.connect(output, last)
+            last.set_min_output_buffer(0, buffered)
+            graph.connect((source, port), last)
         for receiver, _, _ in listeners:
             graph.connect(last, (receiver, antenna))
     for receiver, port_name, sink in listeners:
