@@ -17,8 +17,8 @@ def global_object(name):
 
 def test_the_document_defines_exactly_the_fields_that_are_written(gr_stbc):
     Path("sent").touch()
-    stbc.recordings.transmit_file("sent", "file", random_code(0, 2, 3, 2), stbc.qam(4))
-    assert gr_stbc("trial -o trial --code alamouti --packets 1").status == 0
+    stbc.recordings.transmit_file("sent", "file", random_code(0, 2, 3, 2), stbc.qam(4), ldpc="1/2")
+    assert gr_stbc("trial -o trial --code alamouti --ldpc 1/2 --packets 1").status == 0
     fields = global_object("file") | global_object("trial")
     plan = fields["stbc:trial"]
     written = {name for name in [*fields, *plan, *plan["entries"][0]] if "core:" not in name}
@@ -27,9 +27,9 @@ def test_the_document_defines_exactly_the_fields_that_are_written(gr_stbc):
     assert DOCUMENT.splitlines()[0].endswith(f"v{extension['version']}")
 
 
-def test_the_example_describes_what_tx_writes_by_default(gr_stbc):
+def test_the_example_describes_what_tx_writes(gr_stbc):
     Path("sent").write_text("hello")
-    assert gr_stbc("tx sent -o air").status == 0
+    assert gr_stbc("tx sent -o air --ldpc 3/4").status == 0
     Path("air.sigmf-meta").write_text(re.search(r"(?s)```text\n(.*)```", DOCUMENT)[1])
     assert gr_stbc("rx air -o got").status == 0
     assert Path("got").read_text() == "hello"

@@ -12,11 +12,13 @@ from ..codes import linear_code, load_code, named_code
 from ..codes._constellations import named_constellation
 from ..codes._names import EXAMPLES, is_code_name
 from ..codes._readings import AXES, PAIRS
+from ..link._ldpc_rates import LDPC_RATES
 from ..recordings._encodings import FORMATS
 from ..recordings._recording import Recording
 
 CODE_HELP = f"{EXAMPLES}, or a file's path"
 CONSTELLATION_HELP = "bpsk, qpsk, 8psk, 16psk, or 4qam to 256qam"
+LDPC_HELP = f"{', '.join(LDPC_RATES)} for waveform 2, or none for waveform 1"
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
@@ -29,9 +31,9 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--variable", help="the array to read, or two as A,B")
 
 
-def add_link_options(parser: argparse.ArgumentParser) -> None:
+def add_link_options(parser: argparse.ArgumentParser, constellation: str = "qpsk") -> None:
     """None where not given, so that a recording's own settings can apply."""
-    parser.add_argument("--constellation", help=f"{CONSTELLATION_HELP} (default qpsk)")
+    parser.add_argument("--constellation", help=f"{CONSTELLATION_HELP} (default {constellation})")
     add_waveform_options(parser)
 
 
@@ -39,7 +41,7 @@ def add_waveform_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fft-size", type=int, help="default 64")
     parser.add_argument("--cp-len", type=int, help="default 16")
     parser.add_argument(
-        "--fec", action=argparse.BooleanOptionalAction, help="the convolutional code, on by default"
+        "--fec", action=argparse.BooleanOptionalAction, help="error correction, on by default"
     )
     parser.add_argument("--overwrite", action="store_true", help="replace an output that differs")
     add_file_options(parser)
@@ -107,6 +109,12 @@ def code_from(text: str, options: argparse.Namespace) -> Code:
         raise ValueError(f"{text!r} is neither a file nor a code's name, such as {EXAMPLES}")
     loaded = load_code(text, axes=options.axes, pairs=options.pairs, variable=options.variable)
     return linear_code(loaded.weights, name=text)
+
+
+def ldpc_from(text: str) -> str | None:
+    if text.lower() not in (*LDPC_RATES, "none"):
+        raise ValueError(f"--ldpc takes {LDPC_HELP}; not {text!r}")
+    return text if text in LDPC_RATES else None
 
 
 def link_settings(options: argparse.Namespace) -> dict[str, Any]:

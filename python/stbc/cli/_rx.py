@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recording_options(parser, "NAME")
     parser.add_argument("-o", "--output", metavar="FILE", required=True)
     parser.add_argument("--code", help=f"{CODE_HELP} (default: the recording's)")
-    add_link_options(parser)
+    add_link_options(parser, "qpsk, if neither the recording nor its packets say")
 
 
 def run(options: argparse.Namespace) -> int:

@@ -16,15 +16,15 @@ from ..simulation._plot import check_plottable
 from ._common import add_recording_options, print_table, recording_from
 from ._progress import progress_line
 
-_HEADINGS = (
-    *("code", "constellation", "sent", "seen", "whole", "SNR dB", "raw BER", "95% interval"),
-    "payload bits/sample",
-)
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--trial", metavar="NAME", required=True, help="what was played; only its metadata is read")
+    add(
+        "--trial",
+        metavar="NAME",
+        required=True,
+        help="what was played: its name, or either of its files. Only the metadata is read",
+    )
     add("--csv", type=Path, metavar="F", help="write a row for each code here")
     add("--plot", type=Path, metavar="F", help="draw error rates and channels: .png, .pdf or .svg")
     add(
@@ -55,7 +55,8 @@ def run(options: argparse.Namespace) -> None:
     with contextlib.ExitStack() as stack:
         with _progress() as progress:
             score = stack.enter_context(scoring(trial, recording, options.sent_rate, progress))
-        print_table([_HEADINGS, *(_row(trial, result) for result in score.results)])
+        rows = [table_row(trial, result) for result in score.results]
+        print_table([list(rows[0]), *(list(row.values()) for row in rows)])
         with replacing_all(paths, options.overwrite) as scratches:
             for (_, write), scratch in zip(writers, scratches, strict=True):
                 write(score, scratch)
@@ -67,8 +68,9 @@ def _progress() -> Iterator[Callable[[float], None]]:
         yield lambda fraction: show(f"{fraction:4.0%} of the recording", fraction == 1)
 
 
-def _row(trial: Trial, result: Result) -> tuple[object, ...]:
-    packets = result.packets
+def table_row(trial: Trial, result: Result) -> dict[str, object]:
+    """By heading. Only with LDPC can the entries differ in their error correction."""
+    entry, packets = result.entry, result.packets
     low, high = result.ber_interval
     if not packets.bits.any():
         rates = ("-", "-", "-")
@@ -76,6 +78,18 @@ def _row(trial: Trial, result: Result) -> tuple[object, ...]:
         rates = (f"{packets.mean_snr_db:.1f}", f"{packets.ber:.2e}", f"{low:.1e} to {high:.1e}")
     else:
         rates = (f"{packets.mean_snr_db:.1f}", f"< {high:.1e}", "upper bound")
-    names = result.entry.settings.code.name, result.entry.constellation_name
-    payload_rate = f"{trial.payload_bits_per_sample(result.entry):.3f}" if len(packets) else ""
-    return (*names, result.sent, len(packets), packets.intact.sum(), *rates, payload_rate)
+    payload_rate = trial.payload_bits_per_sample(entry)
+    row: dict[str, object] = {
+        "code": entry.settings.code.name,
+        "constellation": entry.constellation_name,
+        "fec": entry.fec_name,
+        "sent": result.sent,
+        "seen": len(packets),
+        "whole": result.whole,
+        **dict(zip(("SNR dB", "raw BER", "95% interval"), rates, strict=True)),
+        "payload bits/sample": f"{payload_rate:.3f}" if len(packets) else "",
+        "delivered": f"{payload_rate * result.whole / result.sent:.3f}" if result.sent else "",
+    }
+    if not trial.uses_ldpc:
+        del row["fec"], row["delivered"]
+    return row

@@ -1,6 +1,7 @@
 """Write a recording of known packets that takes turns among codes, to compare them over the air."""
 
 import argparse
+from itertools import cycle, islice
 
 from ..codes._constellations import named_constellation
 from ..recordings._settings import Settings
@@ -10,9 +11,11 @@ from ..recordings.trials._sending import write_trial
 from ._common import (
     CODE_HELP,
     CONSTELLATION_HELP,
+    LDPC_HELP,
     add_output_options,
     add_waveform_options,
     code_from,
+    ldpc_from,
     printable,
 )
 
@@ -27,6 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"{CONSTELLATION_HELP}; one for all codes, one for each, or several for one code "
         "(default qpsk)",
     )
+    add(
+        "--ldpc",
+        action="append",
+        metavar="RATE",
+        help=f"{LDPC_HELP} (default); one for all codes, one for each, or several for one code",
+    )
     add("--packets", type=int, default=200, help="of each code (default 200)")
     add("--packet-bytes", type=int, default=200, help="32 to 4095 (default 200)")
     add("--amplitude", type=float, default=0.2, help="RMS of all antennas together (default 0.2)")
@@ -35,23 +44,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_waveform_options(parser)
 
 
-def run(options: argparse.Namespace) -> None:
+def entries_from(options: argparse.Namespace) -> list[Settings]:
     codes = [code_from(text, options) for text in options.code]
     constellations = [named_constellation(name) for name in options.constellation or ["qpsk"]]
-    if len(codes) == 1:
-        codes *= len(constellations)
-    if len(constellations) == 1:
-        constellations *= len(codes)
-    if len(codes) != len(constellations):
+    rates = [ldpc_from(rate) for text in options.ldpc or ["none"] for rate in text.split(",")]
+    counts = {"codes": len(codes), "constellations": len(constellations), "LDPC rates": len(rates)}
+    several = {name: count for name, count in counts.items() if count > 1}
+    if len(set(several.values())) > 1:
         raise ValueError(
-            f"there are {len(codes)} codes and {len(constellations)} constellations; "
-            "give one --constellation for all codes, or one for each"
+            f"there are {' and '.join(f'{count} {name}' for name, count in several.items())}; "
+            "give each of --code, --constellation and --ldpc once for all entries, or once for each"
         )
     given = {name: getattr(options, name) for name in ("fft_size", "cp_len", "fec")}
     waveform = {name: value for name, value in given.items() if value is not None}
+    chosen = zip(cycle(codes), cycle(constellations), cycle(rates))
+    return [
+        Settings(code, points, ldpc=rate, **waveform)
+        for code, points, rate in islice(chosen, max(counts.values()))
+    ]
+
+
+def run(options: argparse.Namespace) -> None:
     trial = write_trial(
         options.output,
-        [Settings(*pair, **waveform) for pair in zip(codes, constellations, strict=True)],
+        entries_from(options),
         packets=options.packets,
         packet_bytes=options.packet_bytes,
         seed=options.seed,

@@ -4,7 +4,15 @@ import argparse
 
 from ..codes._constellations import qam
 from ..recordings import transmit_file
-from ._common import CODE_HELP, add_link_options, add_output_options, link_settings, printable
+from ._common import (
+    CODE_HELP,
+    LDPC_HELP,
+    add_link_options,
+    add_output_options,
+    ldpc_from,
+    link_settings,
+    printable,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sample-rate", type=float, default=1e6, help="for the metadata (default 1e6)"
     )
+    parser.add_argument("--ldpc", metavar="RATE", default="none", help=f"{LDPC_HELP} (default)")
     add_link_options(parser)
 
 
@@ -27,5 +36,6 @@ def run(options: argparse.Namespace) -> None:
         sample_rate=options.sample_rate,
         overwrite=options.overwrite,
         sample_format=options.format,
+        ldpc=ldpc_from(options.ldpc),
     )
     print(printable(f"wrote {written}"))

@@ -11,13 +11,14 @@ from .._support.checked import AnyPath, checked
 from .._support.python_ends import PduSink
 from ..codes._constellations import Constellation, qam
 from ..link import packet_rx, packet_tx
+from ..link._ldpc_rates import LdpcRate
 from ._encodings import Encoding
 from ._file_packets import HEADER_BYTES, Assembler, Recovery, packets_of
 from ._playing import play, send
 from ._recording import RATE_AND_OFFSET_HINT, Recording
 from ._resampling import ratios_to_try
 from ._sample_files import stated_rate
-from ._settings import Settings, stored_settings
+from ._settings import Settings, extension_fields, stored_settings
 from ._sigmf_files import metadata_path
 from ._writing import new_recording
 
@@ -36,6 +37,7 @@ def transmit_file(
     sample_rate: float = 1e6,
     overwrite: bool = False,
     sample_format: str = "cf32",
+    ldpc: LdpcRate = None,
 ) -> Path:
     """Write a file's packets as a SigMF recording, with a channel for each transmit antenna.
 
@@ -44,13 +46,14 @@ def transmit_file(
         name: The recording, written as NAME.sigmf-meta and NAME.sigmf-data.
         code: The space-time code.
         constellation: A constellation object, or a list of points.
-        fft_size: As for `packet_tx`, like `cp_len` and `fec`. The metadata holds all five.
+        fft_size: As for `packet_tx`, like `cp_len`, `fec` and `ldpc`. The metadata holds them all.
         cp_len: The cyclic prefix, in samples.
         fec: Whether to use the convolutional code.
         packet_bytes: The size of a packet, 24 to 4095, of which 23 bytes say where it belongs.
         sample_rate: In samples a second, for the metadata.
         overwrite: Whether to replace a recording that differs.
         sample_format: Such as "ci16" or "ci8", for a player that takes integers.
+        ldpc: A rate such as "3/4" sends version 2 of the waveform. None sends version 1.
 
     Returns:
         The path of the metadata.
@@ -67,17 +70,16 @@ def transmit_file(
     """
     packet_bytes = whole_number("packet_bytes", packet_bytes, HEADER_BYTES + 1, MAX_PACKET_BYTES)
     encoding = Encoding.named(sample_format)
-    settings = Settings(code, constellation, fft_size, cp_len, fec)
+    settings = Settings(code, constellation, fft_size, cp_len, fec, ldpc)
     transmitter = packet_tx(code, constellation, **settings.options())
     if Path(path).exists() and not Path(path).is_file():
         raise ValueError(f"{path} is not a regular file")
     meta = metadata_path(name)
     _files.check_apart([meta, meta.with_suffix(".sigmf-data")], [path])
+    fields = extension_fields(settings.version) | settings.to_fields()
     with (
         Path(path).open("rb") as source,
-        new_recording(
-            name, encoding, code.num_tx, sample_rate, settings.to_fields(), overwrite
-        ) as samples,
+        new_recording(name, encoding, code.num_tx, sample_rate, fields, overwrite) as samples,
     ):
         packets = packets_of(source, packet_bytes)
         send(transmitter, code.num_tx, packets, lambda s: samples.write(encoding.encode(s)))
@@ -104,7 +106,8 @@ def receive_file(
     """Recover the file in a recording, or in several that each hold some of the antennas.
 
     If the recording holds several files, the first that is whole is written. If none is whole, it
-    is the one of which most bytes arrived.
+    is the one of which most bytes arrived. Packets of waveform 2 name their own LDPC rate, and
+    their constellation if it is built in.
 
     Args:
         recordings: A path or a list of them: SigMF recordings, collections or archives, WAV
@@ -113,7 +116,7 @@ def receive_file(
         path: The file to write. If parts are missing, the rest goes to `path` + ".partial", with
             zeros in the gaps.
         code: The transmitter's. This and the next four come from the recording unless given.
-        constellation: QPSK if the recording does not say.
+        constellation: QPSK if neither the recording nor the packets say.
         fft_size: 64 if it does not say.
         cp_len: 16 if it does not say.
         fec: On if it does not say.

@@ -41,7 +41,7 @@ class Listener:
         settings = trial.entries[entry].settings
         self._coder = trial.entries[entry].coder()
         self.receiver = settings.receiver(num_rx)
-        self.receiver._report_every_packet(trial.packet_bytes)
+        self.receiver._report_every_packet(trial.packet_bytes, settings.ldpc)
         self.sightings: list[Sighting] = []
         self._shape = (-1, settings.code.num_tx, num_rx)
         self._channel_bytes, self._packet_bits = 0, self._coder.slots(trial.packet_bytes)

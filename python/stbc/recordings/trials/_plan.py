@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from ..._support.checked import AnyPath
 from ...codes._constellations import constellation_name
 from ...link import packet_format
 from .._sample_files import stated_rate
-from .._settings import Settings, stored_settings
+from .._settings import Settings, extension_fields, stored_settings
 from .._sigmf_files import metadata_path, read_metadata
 
 _VERSION = 1
@@ -27,7 +28,7 @@ _LONGEST_BURST = 2**31
 
 @dataclass(frozen=True)
 class Entry:
-    """A code and constellation on trial."""
+    """A code on trial, with its constellation and error correction."""
 
     settings: Settings
     samples: int  # of its burst, with the padding
@@ -36,6 +37,16 @@ class Entry:
     def constellation_name(self) -> str:
         points = self.settings.constellation
         return constellation_name(points) or f"{len(points.points())} points"
+
+    @property
+    def fec_name(self) -> str:
+        own = self.settings
+        return f"ldpc {own.ldpc}" if own.ldpc else "convolutional" if own.fec else "none"
+
+    @property
+    def fec_rate(self) -> Fraction:
+        """As it is named. Filling the last block lowers it."""
+        return Fraction(self.settings.ldpc or ("1/2" if self.settings.fec else 1))
 
     @property
     def bits_per_use(self) -> float:
@@ -66,6 +77,10 @@ class Trial:
         return max(entry.settings.code.num_tx for entry in self.entries)
 
     @property
+    def uses_ldpc(self) -> bool:
+        return any(entry.settings.ldpc for entry in self.entries)
+
+    @property
     def turns(self) -> int:
         return self.packets * len(self.entries)
 
@@ -81,6 +96,11 @@ class Trial:
     def payload_bits_per_sample(self, entry: Entry) -> float:
         """Over its whole burst, with the preamble, training and padding."""
         return 8 * self.packet_bytes / entry.samples
+
+    def name_of(self, entry: Entry) -> str:
+        """For sentences and legends."""
+        name = f"{entry.settings.code.name} with {entry.constellation_name}"
+        return f"{name} ({entry.fec_name})" if self.uses_ldpc else name
 
     def turn_of(self, entry: int, packet: int) -> int:
         return packet * len(self.entries) + entry
@@ -99,18 +119,17 @@ class Trial:
         return hashlib.shake_256(text.encode()).digest(self.packet_bytes)
 
     def to_fields(self) -> dict[str, Any]:
-        own = [entry.settings.to_fields() for entry in self.entries]
-        extensions = [fields.pop("core:extensions") for fields in own]
+        """Each entry has its own version, by which an older release refuses one with LDPC."""
         return {
-            "core:extensions": extensions[0],
+            **extension_fields(max(entry.settings.version for entry in self.entries)),
             "stbc:trial": {
                 "version": _VERSION,
                 "packets": self.packets,
                 "packet_bytes": self.packet_bytes,
                 "seed": self.seed,
                 "entries": [
-                    {**fields, "samples": entry.samples}
-                    for fields, entry in zip(own, self.entries, strict=True)
+                    entry.settings.to_fields() | {"samples": entry.samples}
+                    for entry in self.entries
                 ],
             },
         }

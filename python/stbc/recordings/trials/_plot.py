@@ -77,9 +77,9 @@ def _draw_rates(axes: Any, result: Result, style: dict[str, str]) -> Any:
 
 
 def _label(trial: Trial, result: Result) -> str:
-    name, whole = plot_text(result.entry.settings.code.name), result.packets.intact.sum()
-    rate = f"{trial.payload_bits_per_sample(result.entry):.3g} payload bits/sample"
-    return f"{name}, {result.entry.constellation_name} ({rate}): {whole} of {result.sent} whole"
+    rate = f"{trial.payload_bits_per_sample(result.entry):.3g} bits/sample"
+    name = plot_text(trial.name_of(result.entry))
+    return f"{name}, {rate}: {result.whole} of {result.sent} whole"
 
 
 def _gains_db(score: Score) -> NDArray[np.float64] | None:

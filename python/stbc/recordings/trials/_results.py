@@ -25,7 +25,7 @@ def write_csv(score: Score, path: Path) -> None:
 
 def _row(trial: Trial, result: Result) -> dict[str, object]:
     packets, code = result.packets, result.entry.settings.code
-    whole, errors = int(packets.intact.sum()), int(packets.bit_errors.sum())
+    whole, errors = result.whole, int(packets.bit_errors.sum())
     lost = result.sent - whole
     loss_low, loss_high = result.loss_interval
     ber_low, ber_high = result.ber_interval
@@ -50,6 +50,7 @@ def _row(trial: Trial, result: Result) -> dict[str, object]:
         "format_version": _VERSION,
         "payload_bits_per_sample": payload_rate,
         "bits_per_sample": payload_rate * whole / result.sent if result.sent else math.nan,
+        "fec": result.entry.fec_name,
     }
     return {key: "" if isinstance(v, float) and math.isnan(v) else v for key, v in row.items()}
 

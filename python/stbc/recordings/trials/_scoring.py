@@ -106,7 +106,7 @@ def scoring(
                 rate = sent_rate or (recorded / ratio if recorded else trial.sample_rate)
                 score = Score(trial, listeners, placement, length, rate)
                 warn_of_unequal_entries(trial)
-                warn_of_unequal_reception(score.results, jumps)
+                warn_of_unequal_reception(trial, score.results, jumps)
                 yield score
                 return
             found = max(found, *(len(listener.sightings) for listener in listeners))

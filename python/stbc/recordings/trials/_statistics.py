@@ -107,6 +107,10 @@ class Result:
     ber_interval: tuple[float, float]
     loss_interval: tuple[float, float]
 
+    @property
+    def whole(self) -> int:
+        return int(self.packets.intact.sum())
+
 
 def ber_interval(packets: Packets, seen: NDArray[np.bool_]) -> tuple[float, float]:
     """`seen` has a value for each packet that was recorded, and `packets` are those that are true.
