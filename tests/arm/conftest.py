@@ -37,7 +37,7 @@ def arm_program(tmp_path_factory):
     def build(runner, *parts):
         sources = {ROOT / "tests/arm" / runner, ROOT / "lib/kernels/instruction_sets.cc"}
         for part in (ROOT / "lib" / name for name in parts):
-            sources.update(part.rglob("*.cc") if part.is_dir() else [part])
+            sources.update(part.glob("*.cc") if part.is_dir() else [part])
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             objects = list(pool.map(compiled, sorted(sources)))
         program = (folder / runner).with_suffix("")

@@ -5,6 +5,7 @@ import pytest
 from gnuradio.stbc.simulation import Conditions, Curve
 from gnuradio.stbc.simulation._experiment import link_of
 
+from arm.test_detection import PARTS
 from detection.test_exactness import CODES, CONSTELLATIONS, LARGE, SMALL
 
 FADING = {"k_factor": 1, "tx_correlation": 0.5, "rx_correlation": -0.3, "doppler": 0.01}
@@ -12,9 +13,8 @@ FADING = {"k_factor": 1, "tx_correlation": 0.5, "rx_correlation": -0.3, "doppler
 
 @pytest.fixture(scope="module")
 def runner(arm_program):
-    folders = ("code", "detection", "channel", "simulation")
-    kernels = [f"kernels/{name}" for name in folders]
-    return arm_program("simulation_runner.cc", *folders, *kernels, "differential")
+    folders = ("channel", "kernels/channel", "simulation", "kernels/simulation", "differential")
+    return arm_program("simulation_runner.cc", *PARTS, *folders)
 
 
 @pytest.mark.parametrize("settings", [{}, {**FADING, "pilots": 64}], ids=["ideal", "impaired"])
