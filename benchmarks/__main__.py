@@ -15,6 +15,7 @@ from gnuradio import stbc
 from gnuradio.stbc import _native
 
 from .measuring import Effort, Median, Row
+from .other_commit import built_commit
 
 Section = Callable[[Effort], Iterator[Row]]
 
@@ -77,13 +78,17 @@ def _options(names: list[str]) -> argparse.Namespace:
     parser.add_argument(
         "--instruction-set",
         choices=_native.instruction_sets(),
-        help="for our kernels, in the first release too; default the best",
+        help="for our kernels, in the other commit too; default the best",
     )
-    parser.add_argument(
+    other = parser.add_mutually_exclusive_group()
+    other.add_argument(
+        "--against", metavar="COMMIT", help="build this commit, tag or branch, and compare with it"
+    )
+    other.add_argument(
         "--release",
         type=Path,
         metavar="TREE",
-        help="a built checkout to compare with; default the first release, built from git history",
+        help="compare with a checkout that is already built",
     )
     parser.add_argument("--plot", type=Path, help="draw the headline section into this file")
     options = parser.parse_args()
@@ -93,6 +98,11 @@ def _options(names: list[str]) -> argparse.Namespace:
         parser.error("--runs must be at least 1")
     if options.release and not (options.release / "build/python/gnuradio/stbc").is_dir():
         parser.error(f"{options.release} is not built; run ./run build there")
+    if options.against:
+        try:
+            options.release = built_commit(options.against)
+        except ValueError as error:
+            parser.error(str(error))
     return options
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from gnuradio import stbc
 from numpy.typing import NDArray
 
-from .first_release import against_release
 from .measuring import Effort, Rate, Row, compare, measure, mega_rate
+from .other_commit import against_commit
 from .workload import Workload
 
 _SAMPLES = 65536
@@ -138,7 +138,7 @@ def combining(effort: Effort) -> Iterator[Row]:
     for samples in (16384, 65536, 2**21):
         case = f"{samples} samples a call"
         prepare = partial(_combining, effort.size(samples), effort.size(2**24 // samples))
-        if effort.release:
-            yield against_release(case, prepare, effort)
+        if effort.other_tree:
+            yield against_commit(case, prepare, effort)
         else:
             yield measure(case, prepare(), effort)

@@ -1,4 +1,4 @@
-"""The array decoders against IT++, and against the first release."""
+"""The array decoders against IT++."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 from gnuradio import digital, stbc
 
-from .first_release import against_release
 from .itpp import Peer
 from .measuring import Effort, Rate, Row, compare, mega_rate
+from .other_commit import against_commit
 from .workload import Workload, gaussian, working_snr
 
 NAMES = {4: "QPSK", 16: "16-QAM", 64: "64-QAM"}
@@ -101,7 +101,7 @@ def _repeated_call(job: str, name: str, order: int, num_rx: int, samples: int, c
 
 
 def arrays(effort: Effort) -> Iterator[Row]:
-    """Array calls, a channel each codeword. Msample per CPU-second against the first release."""
+    """Array calls, a channel each codeword. Msample per CPU-second."""
     for job, name, order, num_rx, samples in (
         ("hard", "alamouti", 4, 2, 65536),
         ("soft", "alamouti", 16, 2, 65536),
@@ -113,7 +113,7 @@ def arrays(effort: Effort) -> Iterator[Row]:
         link = name if job == "encode" else f"{name}, {num_rx} rx, {NAMES[order]}"
         calls = effort.size(2**22 // samples)
         prepare = partial(_repeated_call, job, name, order, num_rx, samples, calls)
-        yield against_release(f"{link}, {job}", prepare, effort, f"{samples} samples a call")
+        yield against_commit(f"{link}, {job}", prepare, effort, f"{samples} samples a call")
 
 
 def priors_and_combining(effort: Effort) -> Iterator[Row]:

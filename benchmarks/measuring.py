@@ -17,7 +17,7 @@ class Effort:
 
     quick: bool
     runs: int | None = None
-    release: Path | None = None  # a built tree to compare with, in place of the first release
+    other_tree: Path | None = None  # a built one, to compare with
 
     @property
     def repeats(self) -> int:

@@ -9,8 +9,8 @@ import pmt
 from gnuradio import analog, blocks, channels, gr, stbc
 
 from .decoding import NAMES
-from .first_release import IS_FIRST_RELEASE, against_release
 from .measuring import Effort, Rate, Row, compare, flowgraph_rate
+from .other_commit import accepted, against_commit
 from .workload import Workload, working_snr
 
 SAMPLE = gr.sizeof_gr_complex
@@ -120,13 +120,15 @@ def _link(vector: bool, count: int, graph: gr.top_block) -> None:
 
 
 def _link_rate(vector: bool, count: int) -> Rate:
-    return flowgraph_rate(partial(_link, vector and not IS_FIRST_RELEASE, count), count)
+    return flowgraph_rate(
+        partial(_link, vector and bool(accepted(stbc.encoder, vector=True)), count), count
+    )
 
 
 def whole_link(effort: Effort) -> Iterator[Row]:
     """Encoder, fading channel and decoder: 8x2, g=2, QPSK, 10 dB, a new channel each codeword.
 
-    Msample per CPU-second against the first release, which has a port for each antenna.
+    Msample per CPU-second.
     """
     for case, vector in (("vector ports", True), ("a port for each antenna", False)):
-        yield against_release(case, partial(_link_rate, vector, effort.size(1 << 22)), effort)
+        yield against_commit(case, partial(_link_rate, vector, effort.size(1 << 22)), effort)

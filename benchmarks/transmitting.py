@@ -9,15 +9,15 @@ import numpy as np
 from gnuradio import blocks, fec, gr, stbc
 from gnuradio.stbc import _native
 
-from .first_release import against_release
 from .measuring import Effort, Rate, Row, compare, mega_rate
+from .other_commit import against_commit
 
 
-def _sending(code_name: str, order: int, size: int, packets: int) -> Rate:
+def _sending(code_name: str, order: int, size: int, packets: int, **options: str) -> Rate:
     code, rng = stbc.named_code(code_name), np.random.default_rng(1)
 
     def run(count: int, samples: int) -> tuple[float, int]:
-        graph, block = gr.top_block(), stbc.packet_tx(code, stbc.qam(order))
+        graph, block = gr.top_block(), stbc.packet_tx(code, stbc.qam(order), **options)
         for _ in range(count):
             block.send(rng.bytes(size))
         block.finish()
@@ -33,14 +33,24 @@ def _sending(code_name: str, order: int, size: int, packets: int) -> Rate:
     return lambda: run(packets, packets * burst)[0]
 
 
+_CASES = [
+    ("Alamouti, 16-QAM, 1500 bytes", "alamouti", 16, 1500, 500),
+    ("cuw:4:1, QPSK, 500 bytes", "cuw:4:1", 4, 500, 400),
+    ("cuw:8:1, 64-QAM, 1500 bytes", "cuw:8:1", 64, 1500, 150),
+]
+
+
 def transmitter(effort: Effort) -> Iterator[Row]:
-    """packet_tx into a null sink, FEC on. Msample per CPU-second against the first release."""
-    for case, *settings, packets in [
-        ("Alamouti, 16-QAM, 1500 bytes", "alamouti", 16, 1500, 500),
-        ("cuw:4:1, QPSK, 500 bytes", "cuw:4:1", 4, 500, 400),
-        ("cuw:8:1, 64-QAM, 1500 bytes", "cuw:8:1", 64, 1500, 150),
-    ]:
-        yield against_release(case, partial(_sending, *settings, effort.size(packets)), effort)
+    """packet_tx into a null sink, with the convolutional code. Msample per CPU-second."""
+    for case, *settings, packets in _CASES:
+        yield against_commit(case, partial(_sending, *settings, effort.size(packets)), effort)
+
+
+def transmitter_ldpc(effort: Effort) -> Iterator[Row]:
+    """The same with LDPC of rate 1/2, against the convolutional code."""
+    for case, *settings, packets in _CASES:
+        sending = partial(_sending, *settings, effort.size(packets))
+        yield compare(case, sending(ldpc="1/2"), sending(), effort)
 
 
 def _our_decoding(size: int, raw_ber: float, packets: int) -> Rate:

@@ -30,5 +30,9 @@ def test_a_row_runs_in_turn_with_another_tree():
     assert re.search(row, result.stdout), result.stderr
 
 
+def test_a_commit_that_does_not_exist_is_refused():
+    assert "no commit" in bench("--against", "no such thing").stderr
+
+
 def test_a_tree_that_is_not_built_is_refused(tmp_path):
     assert "is not built" in bench("--release", tmp_path).stderr

@@ -1,7 +1,7 @@
-"""Runs a benchmark in turn with the first release. Each side has a process of its own."""
+"""Runs a benchmark in turn with another commit, if one is asked for. Each has its own process."""
 
 import contextlib
-import functools
+import inspect
 import os
 import pickle
 import subprocess
@@ -15,26 +15,34 @@ from gnuradio.stbc import _native
 
 from .measuring import Effort, Rate, Row, compare, measure
 
-COMMIT = "f5d6668"
 ROOT = Path(__file__).resolve().parent.parent
 
-# For a benchmark that must do without something newer there, such as vector ports.
-IS_FIRST_RELEASE = stbc.__version__.startswith("1.0.")
 
-
-@functools.cache
-def _build_from_history() -> Path | None:
-    """None where there is no history, as in a source archive or a shallow clone."""
-    tree = ROOT / "build" / "first-release"
+def built_commit(name: str) -> Path:
+    """The tree of a commit, a tag or a branch, built under build/commits."""
+    found = subprocess.run(
+        ["git", "rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}"],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    if found.returncode:
+        raise ValueError(f"git knows no commit {name!r} here")
+    commit = found.stdout.strip()
+    tree = ROOT / "build" / "commits" / commit
     if not (tree / "run").exists():
-        archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True)
-        if archive.returncode:
-            print(f"Commit {COMMIT} is not here; give a built tree as --release.", file=sys.stderr)
-            return None
+        archive = subprocess.run(
+            ["git", "archive", commit], cwd=ROOT, capture_output=True, check=True
+        )
         tree.mkdir(parents=True, exist_ok=True)
         subprocess.run(["tar", "-x"], input=archive.stdout, cwd=tree, check=True)
     subprocess.run([tree / "run", "build"], check=True)
     return tree
+
+
+def accepted(call: Callable[..., object], **options: object) -> dict[str, Any]:
+    """Those of the options that this side's `call` has. An older commit runs without the rest."""
+    return {name: options[name] for name in inspect.signature(call).parameters if name in options}
 
 
 @contextlib.contextmanager
@@ -64,13 +72,13 @@ def _side(tree: Path | None, prepare: Callable[[], Rate]) -> Iterator[Rate]:
         yield lambda: ask(None)
 
 
-def against_release(case: str, prepare: Callable[[], Rate], effort: Effort, note: str = "") -> Row:
-    """Compares the rates that `prepare` makes here and in the first release.
+def against_commit(case: str, prepare: Callable[[], Rate], effort: Effort, note: str = "") -> Row:
+    """The rate that `prepare` makes here and, if there is one, in the other tree.
 
     It is a module's function or a `partial` of one, and is called once on each side. Its module
-    must import under the first release. A quick run builds no release.
+    must import there too.
     """
-    tree = effort.release or (None if effort.quick else _build_from_history())
+    tree = effort.other_tree
     with _side(None, prepare) as ours:
         if tree is None:
             return measure(case, ours, effort, note=note, wall=True)
