@@ -31,7 +31,7 @@ public:
     //! Registers the owner's message ports.
     packet_output(gr::block& owner, const link::receiver_setup& setup, packet_input& input);
 
-    void restart() { d_duplicates.emplace(d_setup.layout.fft_size); }
+    void restart() { d_duplicates.emplace(d_setup.grid.num_rx, d_setup.layout.fft_size); }
 
     //! On the block's thread. Asks for what the connected ports need.
     packet_task make_task(timed_job job, bool reports_llrs);

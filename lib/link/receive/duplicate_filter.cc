@@ -28,11 +28,17 @@ size_t duplicate_filter::hash_of(const uint8_t* payload, size_t bytes)
 
 bool duplicate_filter::is_duplicate(const reception& packet)
 {
-    const auto original = std::find_if(d_recent.rbegin(), d_recent.rend(), [&](const entry& old) {
+    // One that every antenna heard can only overlap its original, which is then among the last.
+    const auto oldest =
+        packet.antennas.count() < d_num_rx
+            ? d_recent.rend()
+            : std::find_if(d_recent.rbegin(), d_recent.rend(),
+                           [&](const entry& old) { return old.end <= packet.begin; });
+    const auto original = std::find_if(d_recent.rbegin(), oldest, [&](const entry& old) {
         return old.hash == packet.hash && (overlap_in_time(old, packet) ||
                                            !share_an_antenna(old.with_duplicates, packet.antennas));
     });
-    if (original != d_recent.rend() &&
+    if (original != oldest &&
         (overlap_in_time(*original, packet) || has_slipped(packet, original))) {
         original->with_duplicates |= packet.antennas;
         return true;

@@ -27,7 +27,7 @@ public:
     static size_t hash_of(const uint8_t* payload, size_t bytes);
 
     //! Two lags that differ by no more than `tolerance` samples are the same slip.
-    explicit duplicate_filter(int64_t tolerance) : d_tolerance(tolerance) {}
+    duplicate_filter(int num_rx, int64_t tolerance) : d_num_rx(num_rx), d_tolerance(tolerance) {}
 
     //! For each packet whose CRC holds, in the order of their ends.
     bool is_duplicate(const reception& packet);
@@ -42,6 +42,7 @@ private:
     bool heard_two_packets_at_once(const reception& packet, place original);
     bool were_in_step_until(const reception& packet, place original);
 
+    const size_t d_num_rx;
     const int64_t d_tolerance;
     std::deque<entry> d_recent;
     int64_t d_lag = 0;     //!< between the last two equal payloads on different antennas
