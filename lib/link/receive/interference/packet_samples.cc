@@ -3,6 +3,7 @@
 
 #include "link/receive/arithmetic.h"
 
+#include <limits>
 #include <numeric>
 
 namespace gr::stbc::link
@@ -19,10 +20,17 @@ constexpr float burst_power = 8;
 //! The signal's power is the median over so many cells, which follows fading but not a click.
 constexpr size_t level_cells = 64;
 
-float median_of(std::vector<float>& values)
+float median_of(const std::vector<float>& values)
 {
-    std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
-    return values[values.size() / 2];
+    // For so few, counting ranks is quicker than std::nth_element, whose branches go at random.
+    float median = -std::numeric_limits<float>::infinity();
+    for (const float value : values) {
+        int below = 0;
+        for (const float other : values)
+            below += other < value;
+        median = std::max(median, size_t(below) <= values.size() / 2 ? value : median);
+    }
+    return median;
 }
 
 } // namespace
@@ -132,8 +140,7 @@ void packet_samples::blank(antenna_samples& antenna)
             continue;
         const size_t count = std::min(level_cells, d_cells);
         measure_cells(antenna.samples + (end - count) * cell, count);
-        d_scratch = d_powers;
-        blank_cells(antenna, first, end, crest * std::max(floor, median_of(d_scratch)), dc);
+        blank_cells(antenna, first, end, crest * std::max(floor, median_of(d_powers)), dc);
     }
 }
 
