@@ -64,7 +64,7 @@ def cutter(chunk):
     block = blocks.copy(8)
     if chunk:
         block.set_max_noutput_items(chunk)
-        block.set_max_output_buffer(max(512, 2 * chunk))
+        block.set_max_output_buffer(0, max(512, 2 * chunk))
     return block
 
 
