@@ -1,5 +1,6 @@
 """Stopping and starting the receiver, and the stages that users wire themselves."""
 
+import gc
 import mmap
 import threading
 import time
@@ -43,16 +44,26 @@ def test_a_second_run_counts_positions_afresh():
     assert np.array_equal(second.values("sample_offset"), offsets)
 
 
-@pytest.mark.parametrize("limit", [512, 4096])
-def test_a_buffer_limit_before_the_receiver_holds(limit):
+@pytest.mark.parametrize("holder", [False, True], ids=["block", "hierarchical"])
+@pytest.mark.parametrize("limit", [512, 4096, 8192, 20_000, None])
+def test_a_buffer_limit_before_the_receiver_holds_and_without_one_the_buffer_grows(limit, holder):
+    gc.collect()  # another test's limit would count too
     packets = payloads(100, 4095)
     graph, receiver = gr.top_block(), stbc.packet_rx(CODE, QPSK)
     source = blocks.vector_source_c(noisy(faded(transmitted(packets))[:, 0], 20))
-    source.set_max_output_buffer(limit)
-    graph.connect(source, receiver)
-    assert Reception(graph, receiver).payloads == packets
-    # The scheduler writes the size that it allocated over the limit, rounded up to whole pages.
-    assert source.max_output_buffer(0) == max(limit, mmap.PAGESIZE // gr.sizeof_gr_complex)
+    last = limited = blocks.multiply_const_cc(1)
+    if holder:
+        limited = gr.hier_block2("holder", *[gr.io_signature(1, 1, 8)] * 2)
+        limited.connect(limited, blocks.copy(8), last, limited)
+    if limit:
+        limited.set_max_output_buffer(limit)
+    graph.connect(source, limited, receiver)
+    for _ in range(2):
+        source.rewind()
+        assert Reception(graph, receiver).payloads == packets
+        # The scheduler writes the size that it allocated over the limit, in whole pages.
+        size = last.max_output_buffer(0)
+        assert size <= max(limit, mmap.PAGESIZE // 8) if limit else size > 100_000
 
 
 @pytest.mark.parametrize("chunk", [None, 333])

@@ -126,8 +126,11 @@ def test_with_time_to_spare_it_delivers_what_the_default_does():
 
     def pieces():
         # As from a radio that is slow enough: it waits for the receiver, however busy the machine.
-        for piece in np.array_split(samples, 50):
-            while receiver.packets_seen() > receiver.packets_failed() + len(decoded) + 3:
+        for sent, piece in enumerate(np.split(samples, 50)):
+            while (
+                receiver._receiver.nitems_read(0) < (sent - 2) * len(piece)
+                or receiver.packets_seen() > receiver.packets_failed() + len(decoded) + 3
+            ):
                 time.sleep(0.001)
             yield piece[:, None]
 

@@ -63,7 +63,7 @@ public:
                      gr_vector_void_star& out) override
     {
         const size_t length = d_layout.block_length, room = noutput_items / length,
-                     supply = std::min(fewest(available), link::sample_history::largest_append);
+                     supply = std::min(fewest(available), packet_input::piece);
         size_t read = 0, written = 0;
         d_starved = false;
         while (written < room && !d_starved) {

@@ -44,7 +44,7 @@ void packet_input::read_tags(size_t first, size_t end)
 
 size_t packet_input::append(const gr_vector_const_void_star& in, size_t first, size_t end)
 {
-    const size_t count = std::min(end - first, link::sample_history::largest_append);
+    const size_t count = std::min(end - first, piece);
     d_search->append(d_reader.read(in, first, count), count);
     return count;
 }

@@ -21,6 +21,9 @@ struct timed_job : link::packet_job {
 class packet_input
 {
 public:
+    //! Items that stay in the cache until they are searched.
+    static constexpr size_t piece = 4096;
+
     packet_input(gr::block& owner, gr::logger_ptr logger, const link::receiver_setup& setup,
                  antenna_layout ports);
 
@@ -41,9 +44,9 @@ public:
         d_assumed_bytes = bytes;
     }
 
-    //! Once in a call of general_work(), for the items that will be appended in it.
+    //! Those of the items that are about to be appended.
     void read_tags(size_t first, size_t end);
-    //! After next_job() has given nothing. Returns how many of the items it took.
+    //! Returns how many of the items it took, which is at most a piece.
     size_t append(const gr_vector_const_void_star& in, size_t first, size_t end);
     std::optional<timed_job> next_job();
 

@@ -5,6 +5,7 @@
 #include <gnuradio/buffer_reader.h>
 
 #include "blocks/stopping.h"
+#include "input_buffers.h"
 #include "packet_workers.h"
 #include "support/require.h"
 
@@ -15,6 +16,9 @@ namespace gr::stbc
 namespace
 {
 
+//! For each of up to four antennas. Twice as many gain nothing more.
+constexpr int buffered_samples = 1 << 17;
+
 class packet_receiver_impl final : public packet_receiver
 {
 public:
@@ -22,15 +26,24 @@ public:
                          bool real_time)
         : gr::block("stbc_packet_receiver", ports.signature(), io_signature::make(0, 0, 0)),
           d_setup(format, ports.antennas()), d_input(*this, d_logger, d_setup, ports),
-          d_output(*this, d_setup, d_input), d_workers(d_setup, d_output, threads, real_time)
+          d_output(*this, d_setup, d_input), d_workers(d_setup, d_output, threads, real_time),
+          d_buffers(*this, std::min(buffered_samples, 4 * buffered_samples / ports.antennas()))
     {
+    }
+
+    bool check_topology(int, int) override
+    {
+        d_buffers.ask();
+        return true;
     }
 
     bool start() override
     {
+        d_buffers.end_claim();
         d_input.restart();
         d_output.restart();
         d_kept = 0;
+        d_has_unsearched = false;
         return true;
     }
 
@@ -59,40 +72,56 @@ public:
         d_reports_llrs = true;
     }
 
-    // The scheduler ends a block as soon as its input is used up, and its readers with it. So while
-    // workers may hold packets, the last item that was read stays in the buffer. Only an input that
-    // has ended brings a call with nothing more, and that call waits for the workers.
+    // The scheduler calls a block only if it has input, and ends it and its readers when that is
+    // used up. So the last item that was read stays in the buffer. Only an input that has ended
+    // brings a call with nothing to read or search, and that call waits for the workers.
     void forecast(int, gr_vector_int& required) override
     {
         for (size_t port = 0; port < required.size(); ++port)
-            required[port] = has_ended(port) ? 1 : 1 + int(d_kept);
+            required[port] = d_has_unsearched || has_ended(port) ? 1 : 1 + int(d_kept);
     }
 
     int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star&) override
     {
-        const size_t supply = fewest(available);
-        if (supply == d_kept) {
+        if (std::exchange(d_has_unsearched, false)) {
+            search();
+            d_workers.flush();
+        } else if (const size_t supply = fewest(available); supply > d_kept) {
+            read(in, supply);
+        } else {
             d_workers.finish();
             consume_each(int(std::exchange(d_kept, 0)));
-            return 0;
         }
-        d_input.read_tags(d_kept, supply);
-        size_t read = d_kept;
-        while (!is_being_stopped()) {
-            if (auto job = d_input.next_job())
-                d_workers.submit(d_output.make_task(std::move(*job), d_reports_llrs));
-            else if (read < supply)
-                read += d_input.append(in, read, supply);
-            else
-                break;
-        }
-        d_kept = d_workers.end_call() && read > 0;
-        consume_each(int(read - d_kept));
         return 0;
     }
 
 private:
+    // What a default buffer holds is searched in the next call, so that the block before this one
+    // refills the buffer meanwhile. Otherwise each would sleep while the other worked.
+    void read(const gr_vector_const_void_star& in, size_t supply)
+    {
+        size_t done = d_kept;
+        d_input.read_tags(done, supply);
+        for (; supply - done > plain_buffer && !is_being_stopped(); search())
+            done += d_input.append(in, done, supply);
+        while (done < supply && !is_being_stopped())
+            done += d_input.append(in, done, supply);
+        d_has_unsearched = true;
+        d_kept = done > 0;
+        consume_each(int(done - d_kept));
+    }
+
+    void search()
+    {
+        while (!is_being_stopped()) {
+            std::optional<timed_job> job = d_input.next_job();
+            if (!job)
+                break;
+            d_workers.submit(d_output.make_task(std::move(*job), d_reports_llrs));
+        }
+    }
+
     bool has_ended(size_t port)
     {
         const buffer_reader_sptr input = detail()->input(port);
@@ -104,6 +133,8 @@ private:
     packet_input d_input;
     packet_output d_output;
     packet_workers d_workers;
+    input_buffers d_buffers;
+    bool d_has_unsearched = false;
     size_t d_kept = 0; //!< items that have been read but not consumed
     std::atomic<bool> d_reports_llrs{false};
 };

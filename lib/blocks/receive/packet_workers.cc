@@ -15,10 +15,10 @@ namespace
 
 //! The search runs on one thread, and makes about this many busy.
 constexpr size_t most_default_threads = 4;
-//! Of the packets that wait, in samples. With more the receiver is behind: that is a tenth of a
-//! second at 1 Msample/s, far more than a failed packet or the scheduler delays it. With twice as
-//! many it holds up its input.
-constexpr size_t late_samples = 1 << 17;
+//! Of the packets that wait, in samples. With more the receiver is behind: that is a quarter of a
+//! second at 1 Msample/s, and twice what its input buffer can bring at once. It then holds up its
+//! input or, in real time, drops attempts, and holds up its input only at twice as many.
+constexpr size_t late_samples = 1 << 18;
 
 //! That this thread may run on, and so any that it starts.
 size_t usable_cores()
@@ -80,17 +80,17 @@ void packet_workers::submit(packet_task task)
     // However long the packets are, each thread may have one in hand and one waiting.
     if (backlog.weight > late_samples && backlog.tasks > d_threads)
         d_late_until = d_submitted;
-    if (backlog.weight > 2 * late_samples && backlog.tasks > 2 * d_threads)
-        d_pool->wait_until({2 * d_threads, late_samples}, is_being_stopped);
+    const size_t most = d_real_time ? 2 * late_samples : late_samples;
+    if (backlog.weight > most && backlog.tasks > 2 * d_threads)
+        d_pool->wait_until({2 * d_threads, most / 2}, is_being_stopped);
 }
 
-bool packet_workers::end_call()
+void packet_workers::flush()
 {
     // Together, so that a backlog wakes each reader once.
     for (packet_task& task : d_decoded)
         d_output.deliver(task);
     d_decoded.clear();
-    return d_pool.has_value();
 }
 
 void packet_workers::finish()
@@ -102,6 +102,7 @@ void packet_workers::finish()
 void packet_workers::stop()
 {
     d_is_stopping = true;
+    flush();
     if (d_pool)
         for (packet_task& task : d_pool->close())
             d_output.deliver(task);

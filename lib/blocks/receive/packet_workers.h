@@ -20,8 +20,8 @@ public:
     //! It waits while too many samples are in hand, unless the block is being stopped.
     void submit(packet_task task);
 
-    //! At the end of a call of general_work(). True if tasks may still be in hand.
-    bool end_call();
+    //! Without threads of its own, it delivers only now.
+    void flush();
 
     //! Waits until all have been delivered, unless the block is being stopped.
     void finish();

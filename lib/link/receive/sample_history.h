@@ -35,7 +35,6 @@ class sample_history
 {
 public:
     using sample = sample_span::sample;
-    static constexpr size_t largest_append = 4096;
 
     sample_history(int antennas, size_t silence);
 

@@ -38,7 +38,6 @@ public:
         d_assumed_bytes = bytes;
     }
 
-    //! Only after next() has returned `starved`, and at most sample_history::largest_append.
     void append(const sample* const* in, size_t count);
     //! How many samples have been appended.
     int64_t position() const { return d_signal.samples.end(); }
