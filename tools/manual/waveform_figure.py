@@ -15,8 +15,8 @@ FREQUENCIES = [f for f in range(-EDGE, EDGE + 1) if f]
 PARTS = {"Preamble": 4, "Training": 4, "Header": 4, "Data": ROWS * BLOCKS, "Padding": 3.2}
 STEPS = [
     "Payload\nand CRC-32",
-    "Convolutional\ncode",
-    "Repeat, scramble,\ninterleave",
+    "Error\ncorrection",
+    "Scramble and\ninterleave",
     "Constellation\npoints",
     "Space-time\ncodewords",
     "OFDM for\neach antenna",
