@@ -67,10 +67,10 @@ templates:
         stbc.channel_estimator(${num_tx}, ${num_rx}, ${period}, ${pilot_length}, ${frame_tag}, ${wait_for_tag}, vector=${vector})
 
 documentation: |-
-    Removes the Pilot Inserter's pilots, and tags the data with `csi` and `noise_variance` for either decoder. It needs flat fading, one sample a symbol and no carrier offset.
+    Removes the Pilot Inserter's pilots, and tags the data with `csi` and `noise_variance` for the STBC Decoder or Soft Decoder. It needs flat fading, one sample a symbol and no carrier offset.
 
-    A Frame Tag on a first pilot realigns it; a frame that is cut short is filled in and erased. Without tags it counts from the first sample, or with Wait for Tag drops everything before the first tag.
+    A Frame Tag marks the first pilot of a frame, and the block realigns on it. If the tag comes before the current frame has ended, the missing codewords are output as erased. Without tags, frames are counted from the first sample. With Wait for Tag, everything before the first tag is dropped.
 
-    Antenna Ports: One vector carries a sample of every antenna in each item, so that a change of code rewires nothing.
+    Antenna Ports: with One vector, each item holds a sample of every antenna. You can then change the code without rewiring.
 
 file_format: 1

@@ -90,18 +90,18 @@ templates:
         % endif
 
 documentation: |-
-    A space-time block code. Give its ID to the other STBC blocks; their ports follow it.
+    A space-time block code. Give its ID to the other STBC blocks; their number of ports follows the code.
 
-    CUW: Clifford unitary-weight codes for 2 to 64 antennas, decided Group Size symbols at a time. Group Size goes from 1 up to half the antennas (rounded up to a power of two), and at most 8. At equal rate the smaller group is cheaper and makes fewer errors, and on two antennas Alamouti is better still. `gr_stbc list --tx N` compares them.
+    CUW: Clifford unitary-weight codes for 2 to 64 antennas, whose symbols are decoded jointly in groups of Group Size. Group Size goes from 1 up to half the antennas (rounded up to a power of two), and at most 8. At equal rate, a smaller group is faster to decode and makes fewer errors. On two antennas, Alamouti's code is better. `gr_stbc list --tx N` compares them.
 
     The others are for comparison. Orthogonal codes are square, for 2 to 64 antennas, or of rate 1/2, for 3 to 8. CIOD is the coordinate-interleaved orthogonal design. Golden and Silver send two symbols a sample from two antennas. Spatial multiplexing sends one from each antenna, with no transmit diversity.
 
-    Hopping sends Alamouti's code on one pair of antennas after another. Sweeping sends each symbol from all antennas, with turning phases. Both have rate 1, for 2 to 64 antennas, and need error correction to collect the diversity of all of them.
+    Hopping sends Alamouti's code on one pair of antennas after another. Sweeping sends each symbol from all antennas, with phases that change from sample to sample. Both have rate 1, for 2 to 64 antennas, and reach the diversity of all antennas only with error correction.
 
-    Rotation: full diversity needs it. An orthogonal matrix may be typed in.
+    Rotation: it is needed for full diversity. You can also type in an orthogonal matrix.
 
-    Total Power: that of all antennas together, for unit-energy symbols.
+    Total Power: the power of all antennas together, for symbols of unit energy.
 
-    Own weights: an array (2 * symbols, block length, antennas). From a file: JSON, .npy, .npz or .mat; Axes is ktn or tnk, and A and B combine as iq, ijq or conjugate.
+    Own weights: an array (2 * symbols, block length, antennas). From a file: JSON, .npy, .npz or .mat. Axes is the order of weight (k), time (t) and antenna (n), such as ktn or tnk. Arrays A and B combine as iq, ijq or conjugate. The manual's Formats page explains these.
 
 file_format: 1

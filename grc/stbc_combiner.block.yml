@@ -64,12 +64,12 @@ templates:
     - set_noise_variance(${noise_variance})
 
 documentation: |-
-    Linear estimates of the symbols, for a constellation display or for stock blocks. For an orthogonal code this is the classical combiner, and slicing its output is maximum likelihood. For other codes the STBC Decoder makes fewer errors.
+    Linear estimates of the symbols, for a constellation display or for GNU Radio's own blocks. For an orthogonal code this is the classical combiner, and the nearest point to its output is the maximum-likelihood decision. For other codes the STBC Decoder makes fewer errors.
 
-    Noise Variance is that of one complex sample, 10**(-snr_db/10), for the unbiased MMSE estimate; 0 gives zero forcing. A `noise_variance` tag on rx0 replaces it.
+    Noise Variance is that of one complex sample, 10**(-snr_db/10). That value gives the unbiased MMSE estimate, and 0 gives zero forcing. A `noise_variance` tag on rx0 replaces it.
 
     Channel state and tags are as for the STBC Decoder. Codewords with no usable channel, or with samples that are not finite, come out as zeros, with a warning.
 
-    Antenna Ports: One vector carries a sample of every antenna in each item, so that a change of code rewires nothing.
+    Antenna Ports: with One vector, each item holds a sample of every antenna. You can then change the code without rewiring.
 
 file_format: 1

@@ -28,6 +28,6 @@ templates:
 documentation: |-
     A GNU Radio constellation object with unit power and Gray labels. The Family is QAM, with 4 to 256 Points, or PSK, with 2 to 16.
 
-    Give its ID to the stock Constellation Encoder and to the STBC decoders. Stock constellation objects work with them too.
+    Give its ID to GNU Radio's Constellation Encoder and to the STBC decoders. GNU Radio's own constellation objects work with them too.
 
 file_format: 1

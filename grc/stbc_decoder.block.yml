@@ -73,13 +73,13 @@ documentation: |-
     Exact maximum-likelihood decisions. Each output byte is an index into the constellation's points.
 
     Channel state is num_tx * num_rx gains, row-major, for Y = S H + N.
-    Tag or message: a `csi` tag on rx0 counts from the first codeword that starts at or after it; the csi port takes the same vector. A nested list there is read as [rx][tx].
+    Tag or message: a `csi` tag on rx0 applies from the first codeword that starts at or after it. The csi port takes the same vector. A nested list there is read as [rx][tx].
     Stream: port h carries one channel for each codeword. Use it when the channel changes that often.
 
     Codewords with no usable channel, or with samples that are not finite, come out as index 0, with a warning. Other tags pass through.
 
-    Implementation: the Python reference does the same in plain NumPy, slowly, to read and to change.
+    Implementation: the Python reference gives the same results in plain NumPy. It is slow, but easy to read and change.
 
-    Antenna Ports: One vector carries a sample of every antenna in each item, so that a change of code rewires nothing.
+    Antenna Ports: with One vector, each item holds a sample of every antenna. You can then change the code without rewiring.
 
 file_format: 1

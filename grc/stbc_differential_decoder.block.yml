@@ -54,14 +54,14 @@ templates:
         stbc.differential_decoder(${code}, ${constellation}, ${num_rx}, memory=${memory}, vector=${vector})
 
 documentation: |-
-    Undoes the Differential Encoder by decision feedback, which is not maximum likelihood. It needs no channel state. Each output byte is an index into the constellation's points.
+    Decodes the Differential Encoder's signal by decision feedback, which is not maximum likelihood. It needs no channel state. Each output byte is an index into the constellation's points.
 
-    The input must begin at the start of a codeword. That first one is the reference, and gives no output.
+    The input must begin at the start of a codeword. That first codeword is the reference, and gives no output.
 
-    Memory is the weight of the past in the estimate of the channel, from 0 to below 1. More suits a still channel, and less a fast one.
+    Memory is the weight of earlier codewords in the channel estimate, from 0 to below 1. Use a larger value for a slow channel, and a smaller one for a fast channel.
 
     A codeword whose samples are zero or not finite comes out as index 0, with a warning, and so does the next. Tags other than channel state pass through.
 
-    Antenna Ports: One vector carries a sample of every antenna in each item, so that a change of code rewires nothing.
+    Antenna Ports: with One vector, each item holds a sample of every antenna. You can then change the code without rewiring.
 
 file_format: 1

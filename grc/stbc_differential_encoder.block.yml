@@ -38,10 +38,10 @@ templates:
         stbc.differential_encoder(${code}, vector=${vector})
 
 documentation: |-
-    Complex symbols in, a stream for each transmit antenna out, for a receiver with no pilots and no channel state. The code must be square: as many samples in a codeword as antennas.
+    Encodes complex symbols differentially, into a stream for each transmit antenna. The receiver then needs no pilots and no channel state. The code must be square: as many samples in a codeword as antennas.
 
-    The stream opens with one reference codeword. Then every code.num_symbols inputs make code.block_length samples. Tags go to every output.
+    The stream begins with one reference codeword. Then every code.num_symbols inputs make code.block_length samples. Tags go to every output.
 
-    Antenna Ports: One vector carries a sample of every antenna in each item, so that a change of code rewires nothing.
+    Antenna Ports: with One vector, each item holds a sample of every antenna. You can then change the code without rewiring.
 
 file_format: 1

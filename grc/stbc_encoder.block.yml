@@ -45,12 +45,12 @@ templates:
         ${implementation.module}.encoder(${code}, vector=${vector})
 
 documentation: |-
-    Complex symbols in, one stream for each transmit antenna out.
+    Encodes complex symbols with a space-time block code, into a stream for each transmit antenna.
 
     Every code.num_symbols inputs make code.block_length samples on each output. Tags go to every output.
 
-    Implementation: the Python reference does the same in plain NumPy, slowly, to read and to change.
+    Implementation: the Python reference gives the same results in plain NumPy. It is slow, but easy to read and change.
 
-    Antenna Ports: One vector carries a sample of every antenna in each item, so that a change of code rewires nothing.
+    Antenna Ports: with One vector, each item holds a sample of every antenna. You can then change the code without rewiring.
 
 file_format: 1

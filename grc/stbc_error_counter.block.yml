@@ -42,8 +42,8 @@ templates:
 documentation: |-
     Counts the bits in which two byte streams differ. Only the low Bits per Symbol of each byte count.
 
-    The output has a float for each symbol, for a QT GUI Number Sink: the bit error rate over the latest Window symbols, or with Window 0 over all since the last reset. It may be left unconnected.
+    The output has a float for each symbol, for a QT GUI Number Sink. It is the bit error rate over the latest Window symbols. With Window 0, it is the rate since the last reset. The output may be left unconnected.
 
-    A Function Probe or a Python Snippet can read the totals bits(), errors() and ber(). Any message on the reset port starts them afresh.
+    A Function Probe or a Python Snippet can read the totals bits(), errors() and ber(). Any message on the reset port sets them to zero.
 
 file_format: 1

@@ -174,22 +174,22 @@ templates:
     - set_doppler(${doppler})
 
 documentation: |-
-    Y = S H + N, with a new H every Coherence samples. Make that a multiple of code.block_length, and equal to it when the channel state is a stream.
+    Simulates the channel Y = S H + N, with a new H every Coherence samples. Coherence should be a multiple of code.block_length. When the channel state is a stream, the two must be equal.
 
     The SNR is that at each receive antenna for a total transmit power of 1. It can change while the flowgraph runs.
 
-    Channel State: the true H leaves as a `csi` tag on rx0, on port h, or not at all. Tags are slow: for a new channel each codeword, choose Stream here and in the decoder.
+    Channel State: the true H is output as a `csi` tag on rx0, on port h, or not at all. Tags are slow: for a new channel each codeword, choose Stream here and in the decoder.
 
-    Seed: blocks with one seed have the same fading and noise, so give each its own.
+    Seed: blocks with the same seed have the same fading and noise, so give each its own.
 
-    Doppler: 0 for independent blocks, else the greatest shift over the sample rate, with Clarke's spectrum. Correlation: that of neighbouring antennas, or a whole matrix.
+    Doppler: the largest Doppler shift divided by the sample rate, with Clarke's spectrum. With 0, each new H is independent of the last. Correlation: the correlation of neighbouring antennas, or a whole matrix.
 
-    Delay Profile: one of 3GPP's, at the given Sample Rate. The TDL profiles also take an RMS Delay Spread. Own taps have the Tap Powers that you give, and lie one sample apart unless you give Tap Delays. If any delay is not whole, the output is 7 samples later. A channel with delays has no single H, so a profile gives no channel state, and own taps need Channel State None.
+    Delay Profile: one of 3GPP's, at the given Sample Rate. The TDL profiles also take an RMS Delay Spread. Own taps have the Tap Powers that you give, and lie one sample apart unless you give Tap Delays. If any delay is fractional, the output is delayed by 7 more samples. A channel with delays has no single H, so a profile gives no channel state, and own taps need Channel State None.
 
     Cyclic Prefix to Check: that of the packet transmitter, or 0 for no check. If a profile or the Tap Delays span more samples than this, the block shows a warning. It does not change the channel.
 
-    Measured Channels: an array (n, num_tx, num_rx), such as numpy.load("room.npy"), in place of drawn channels. They are played in turn, unscaled, and then again.
+    Measured Channels: an array (n, num_tx, num_rx), such as numpy.load("room.npy"), in place of random channels. They are used in order, without scaling, and then repeated.
 
-    Antenna Ports: One vector carries a sample of every antenna in each item, so that a change of code rewires nothing.
+    Antenna Ports: with One vector, each item holds a sample of every antenna. You can then change the code without rewiring.
 
 file_format: 1

@@ -38,10 +38,10 @@ templates:
     make: stbc.ldpc_decoder(${k}, ${n}, ${iterations})
 
 documentation: |-
-    Decodes every n log-likelihood ratios (LLRs) to k bits, one in each byte. k and n must be those of the STBC LDPC Encoder, and the input must begin with a word.
+    Decodes every n log-likelihood ratios (LLRs) to k bits, one in each byte. k and n must be those of the STBC LDPC Encoder, and the input must begin at the start of a word.
 
     A positive LLR means 1, and 0 means unknown. Their scale does not matter, so the STBC Soft Decoder needs no Scale or Clip.
 
-    Iterations is a limit: a word stops sooner once its checks hold. A word that fails gives the decoder's best guess, and its first bit carries the tag ldpc_failed.
+    Iterations is a limit: decoding stops as soon as a word's parity checks hold. A word that fails gives the decoder's best guess, and its first bit carries the tag ldpc_failed.
 
 file_format: 1

@@ -34,8 +34,8 @@ templates:
 documentation: |-
     Encodes every k bits as n, with the LDPC code of 5G (3GPP TS 38.212). Each byte holds one bit, so put Unpack K Bits before it if your bytes are packed, and Pack K Bits after it to make symbols.
 
-    k is from 1 to 8448, and longer words correct more. From k = 40 on, any rate k / n up to 5/6 is allowed.
+    k is from 1 to 8448, and longer words need less SNR. From k = 40 on, any rate k / n up to 5/6 is allowed.
 
-    A last word that is not whole gives no output. Tags keep their fraction of their word.
+    An incomplete last word gives no output. Tags keep their relative position in their word.
 
 file_format: 1

@@ -82,18 +82,18 @@ templates:
             threads=${threads}, real_time=${real_time})
 
 documentation: |-
-    Samples of each antenna in; a PDU out for each packet whose CRC holds. Code, FFT Size and Cyclic Prefix must be the transmitter's. A packet with LDPC names its own rate and built-in constellation. For any other, Constellation and Error Correction must be the transmitter's too.
+    Finds packets in the samples of each antenna, and outputs a PDU for each one whose CRC is correct. Code, FFT Size and Cyclic Prefix must be the transmitter's. With LDPC, each packet's header gives its rate and its constellation, so Constellation must match only if it is not a built-in one. Without LDPC, Constellation and Error Correction must both be the transmitter's.
 
-    It finds timing, gain, DC, channel, and a carrier offset of up to 12% of the sample rate by itself. It follows a moving channel, cancels tones, blanks clicks and corrects IQ imbalance. It warns of swapped I and Q, of clipping, and of a receive channel that has slipped.
+    It estimates the timing, gain, DC offset and channel, and a carrier offset of up to 12% of the sample rate. It tracks a changing channel, cancels tones, blanks impulses and corrects IQ imbalance. It warns of swapped I and Q, of clipping, and of a receive channel that has lost its alignment with the others.
 
-    Threads decode packets in parallel; 0 means one a core, up to four. The output does not depend on the number.
+    Threads decode packets in parallel; 0 means one for each core, up to four. The output does not depend on the number.
 
-    Set Real Time for a live radio. When decoding is behind the input, a packet that fails its first attempt then gets no other, so that the radio does not overflow.
+    Set Real Time for a live radio. Then, whenever decoding falls behind the input, a packet that fails its first attempt is not tried again. This keeps the radio from overflowing.
 
     symbols: each packet's equalised symbols, failed packets too, for a QT GUI Constellation Sink of type Complex Message.
     response: the gain in dB of each carrier, one link after another, for a QT GUI Time Sink of type Float Message.
-    Neither costs anything unless it is connected.
+    Neither port uses CPU time unless it is connected.
 
-    Metadata: length, constellation, ldpc, power_db (relative to full scale), snr_db, antenna_snr_db, carrier_offset (cycles a sample), sample_offset, channel (carriers x transmit x receive antennas), and rx_time if the source gives rx_time and rx_rate tags. A Function Probe can read packets_seen, packets_failed, packets_abandoned, snr_db and carrier_offset.
+    Metadata: length, constellation, ldpc, power_db (signal and noise, relative to full scale), snr_db, antenna_snr_db, carrier_offset (cycles a sample), sample_offset, channel (carriers x transmit x receive antennas), and rx_time if the source gives rx_time and rx_rate tags. A Function Probe can read packets_seen, packets_failed, packets_abandoned, snr_db and carrier_offset.
 
 file_format: 1

@@ -99,13 +99,13 @@ templates:
     - set_amplitude(${amplitude})
 
 documentation: |-
-    PDUs of 1 to 4095 bytes in, OFDM bursts for each antenna out. Other messages are refused with a warning.
+    Sends each PDU of 1 to 4095 bytes as an OFDM burst on all antennas. Other messages are refused with a warning.
 
-    Messages have no back-pressure, so PDUs queue: the block warns at 10,000, and refuses more than a million or a gigabyte. To send a File Source or another unpaced stream, set Byte Input to a packet length. The block then has an input of bytes, which it reads no faster than it sends. A shorter packet goes out when that input ends or pauses for 0.1 s.
+    GNU Radio cannot make the sender of a message wait, so PDUs wait in a queue. The block warns at 10,000 PDUs, and refuses more than a million or a gigabyte. To send a File Source or another stream with no fixed rate, set Byte Input to a packet length. The block then has an input of bytes, which it reads no faster than it sends. A shorter packet is sent when that input ends or pauses for 0.1 s.
 
-    An LDPC Rate sends version 2 of the waveform, which needs less SNR. Its header tells the receiver the rate and any built-in constellation. Constellation, LDPC Rate and Amplitude may follow a widget: a change holds from the next packet.
+    An LDPC Rate sends version 2 of the waveform, which needs less SNR. Its header tells the receiver the rate and any built-in constellation. Constellation, LDPC Rate and Amplitude can be set by a widget. A change applies from the next packet that is transmitted, even if that packet is already queued.
 
-    Amplitude is the RMS of the loudest antenna; peaks stay below 1. Padding zeros end each burst; 0 means four FFT sizes.
+    Amplitude is the RMS of the strongest antenna; peaks stay below 1. Padding is the number of zeros that end each burst; 0 means four times the FFT Size.
 
     Bursts carry the tags tx_sob, tx_eob and packet_len. A PDU's tx_time, tx_freq and tx_command become tags on its first sample.
 

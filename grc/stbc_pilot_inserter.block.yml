@@ -57,8 +57,8 @@ templates:
 documentation: |-
     Puts orthogonal pilots before every Period samples of the encoder's streams. Period must be a multiple of code.block_length.
 
-    A Pilot Length of 0 means 8 samples for each antenna, which costs about 0.5 dB against a known channel. The first pilot of each frame carries the Frame Tag.
+    A Pilot Length of 0 means 8 samples for each antenna, which needs about 0.5 dB more SNR than a known channel. The first pilot of each frame carries the Frame Tag.
 
-    Antenna Ports: One vector carries a sample of every antenna in each item, so that a change of code rewires nothing.
+    Antenna Ports: with One vector, each item holds a sample of every antenna. You can then change the code without rewiring.
 
 file_format: 1

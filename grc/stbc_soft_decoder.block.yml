@@ -96,24 +96,24 @@ templates:
     - set_noise_variance(${noise_variance})
 
 documentation: |-
-    Max-log LLRs: positive means 1, most significant bit first, as gr-fec expects.
+    Gives a max-log log-likelihood ratio (LLR) for each bit. Positive means 1, and the most significant bit comes first, as gr-fec expects.
 
-    LLRs: Exact ones are slow for large groups, and are refused past 24 bits decided jointly. Approximate ones are much faster there and have no such limit, but need the true Noise Variance. Groups of up to 8 bits get exact LLRs either way.
+    LLRs: Exact ones are slow for large groups, and are refused above 24 bits decided jointly. Approximate ones are much faster there and have no such limit, but need the true Noise Variance. Groups of up to 8 bits get exact LLRs either way.
 
     Noise Variance is that of one complex sample, 10**(-snr_db/10); a `noise_variance` tag on rx0 replaces it. LLRs are multiplied by Scale and limited to +-Clip (0 for no limit).
 
-    gr-fec's decoders each need their own settings.
+    The STBC LDPC Decoder needs no Scale or Clip. gr-fec's decoders each need their own settings.
     Convolutional: Scale 0.2 and Clip 2.6, as larger values saturate or wrap.
     LDPC: no Clip, and a Scale of Sigma**2 / 2, which is Scale 0.125 at its default Sigma. From GNU Radio 3.10.8 it has no Sigma, and wants Scale 1.
 
     Channel state is num_tx * num_rx gains, row-major, for Y = S H + N.
-    Tag or message: a `csi` tag on rx0 counts from the first codeword that starts at or after it; the csi port takes the same vector. A nested list there is read as [rx][tx].
+    Tag or message: a `csi` tag on rx0 applies from the first codeword that starts at or after it. The csi port takes the same vector. A nested list there is read as [rx][tx].
     Stream: port h carries one channel for each codeword. Use it when the channel changes that often.
 
     Erased codewords have LLR 0.
 
-    Implementation: the Python reference does the same in plain NumPy, slowly, to read and to change.
+    Implementation: the Python reference gives the same results in plain NumPy. It is slow, but easy to read and change.
 
-    Antenna Ports: One vector carries a sample of every antenna in each item, so that a change of code rewires nothing.
+    Antenna Ports: with One vector, each item holds a sample of every antenna. You can then change the code without rewiring.
 
 file_format: 1

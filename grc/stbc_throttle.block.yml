@@ -43,10 +43,10 @@ templates:
     - set_sample_rate(${samples_per_second})
 
 documentation: |-
-    Paces a simulation, so that its window can keep up. Never use it with a radio.
+    Limits the speed of a simulation, so that its window can keep up. Never use it with a radio.
 
-    Items a Second is the pace. An item is Vector Length values of the chosen Type.
+    Items a Second is the rate. An item is Vector Length values of the chosen Type.
 
-    This is GNU Radio's own throttle. Early versions of Companion 3.10 have only the Throttle block that later ones deprecate; a flowgraph with this one opens cleanly in all of them.
+    This is GNU Radio's own throttle. Early versions of Companion 3.10 have only one Throttle block, and later versions deprecate it. A flowgraph with this block opens without a warning in all of them.
 
 file_format: 1
