@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <condition_variable>
 #include <deque>
@@ -8,6 +9,7 @@
 #include <memory>
 #include <mutex>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace gr::stbc
@@ -39,6 +41,7 @@ public:
 
     ~ordered_pool() { close(); }
 
+    //! The task may not begin before a batch is full, or flush() or wait_until() is called.
     backlog submit(Task task, size_t weight)
     {
         std::unique_lock lock(d_mutex);
@@ -47,14 +50,23 @@ public:
         d_backlog.weight += weight;
         const backlog now = d_backlog;
         lock.unlock();
-        d_has_work.notify_one();
+        if (++d_unannounced == batch)
+            flush();
         return now;
+    }
+
+    void flush()
+    {
+        const size_t tasks = std::exchange(d_unannounced, 0);
+        for (size_t woken = 0; woken < std::min(tasks, d_threads.size()); ++woken)
+            d_has_work.notify_one();
     }
 
     //! Until the backlog is within either bound, or `interrupted` says true.
     void wait_until(backlog bound, const std::function<bool()>& interrupted)
     {
         constexpr std::chrono::milliseconds poll(10);
+        flush();
         std::unique_lock lock(d_mutex);
         d_awaited = bound;
         d_owner_waits = true;
@@ -82,6 +94,9 @@ public:
     }
 
 private:
+    //! Waking a thread costs a tenth of a short task, so tasks start and leave in batches.
+    static constexpr size_t batch = 16;
+
     struct entry {
         Task task;
         size_t weight;
@@ -105,11 +120,12 @@ private:
             d_run(next.task, thread);
             lock.lock();
             next.is_done = true;
-            // While the owner waits it delivers in batches, which wakes each reader less often.
-            if (!d_owner_waits)
+            if (d_owner_waits) {
+                if (is_within(backlog_after_delivery(), d_awaited))
+                    d_has_room.notify_one();
+            } else if (d_begun == d_entries.size() || d_begun >= batch) {
                 deliver_ready(lock);
-            else if (is_within(backlog_after_delivery(), d_awaited))
-                d_has_room.notify_one();
+            }
         }
     }
 
@@ -145,6 +161,7 @@ private:
     const work d_run;
     const delivery d_deliver;
     std::vector<std::thread> d_threads;
+    size_t d_unannounced = 0; //!< tasks for which no thread has been woken
 
     std::mutex d_mutex; // for the rest
     std::condition_variable d_has_work, d_has_room;

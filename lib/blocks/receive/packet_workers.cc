@@ -87,6 +87,8 @@ void packet_workers::submit(packet_task task)
 
 void packet_workers::flush()
 {
+    if (d_pool)
+        d_pool->flush();
     // Together, so that a backlog wakes each reader once.
     for (packet_task& task : d_decoded)
         d_output.deliver(task);

@@ -20,7 +20,7 @@ public:
     //! It waits while too many samples are in hand, unless the block is being stopped.
     void submit(packet_task task);
 
-    //! Without threads of its own, it delivers only now.
+    //! When no more tasks are at hand. Until then it may hold some back.
     void flush();
 
     //! Waits until all have been delivered, unless the block is being stopped.
