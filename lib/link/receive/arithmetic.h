@@ -47,6 +47,14 @@ T* room_in(std::vector<T>& buffer, size_t count)
     return buffer.data();
 }
 
+//! And assign() would do so always.
+inline void assign_zeros(std::vector<std::complex<float>>& values, size_t count)
+{
+    values.resize(count);
+    if (count)
+        std::memset(static_cast<void*>(values.data()), 0, count * sizeof values[0]);
+}
+
 //! Of term(0) to term(count - 1), in separate sums, which the compiler keeps in vectors.
 template <class Term>
 float sum_over(size_t count, Term term)

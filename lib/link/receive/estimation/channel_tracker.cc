@@ -28,7 +28,7 @@ void channel_tracker::begin(const packet_state& packet, double doppler, size_t s
     d_holds_noise = again;
     d_held_out.reset();
     // Kernels leave the empty columns alone, so a NaN there would outlive its packet.
-    d_gradients.assign(d_channel.gains.size(), 0);
+    assign_zeros(d_gradients, d_channel.gains.size());
     d_predicted.clear();
     d_filter.begin(packet, doppler, segments);
     d_noise.clear();

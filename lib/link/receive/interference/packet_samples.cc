@@ -20,16 +20,21 @@ constexpr float burst_power = 8;
 //! The signal's power is the median over so many cells, which follows fading but not a click.
 constexpr size_t level_cells = 64;
 
-float median_of(const std::vector<float>& values)
+//! Of term(0) to term(count - 1), which are at most `room`.
+template <size_t room, class Term>
+float median_of(size_t count, Term term)
 {
     // For so few, counting ranks is quicker than std::nth_element, whose branches go at random.
+    float values[room] = {};
+    uint32_t below[room] = {};
+    for (size_t i = 0; i < count; ++i)
+        values[i] = term(i);
+    for (size_t i = 0; i < count; ++i)
+        for (size_t j = 0; j < room; ++j)
+            below[j] += values[i] < values[j];
     float median = -std::numeric_limits<float>::infinity();
-    for (const float value : values) {
-        int below = 0;
-        for (const float other : values)
-            below += other < value;
-        median = std::max(median, size_t(below) <= values.size() / 2 ? value : median);
-    }
+    for (size_t i = 0; i < count; ++i)
+        median = std::max(median, below[i] <= count / 2 ? values[i] : median);
     return median;
 }
 
@@ -120,11 +125,8 @@ void packet_samples::blank(antenna_samples& antenna)
     // The first cells of the preamble are enough, however long it is.
     constexpr size_t preamble_cells = 19;
     measure_cells(antenna.samples + d_preamble_cell * cell, preamble_cells);
-    const auto median = [&](auto part) {
-        d_scratch.clear();
-        for (size_t k = 0; k < preamble_cells; ++k)
-            d_scratch.push_back(part(k));
-        return median_of(d_scratch);
+    const auto median = [](auto part) {
+        return median_of<preamble_cells + 1>(preamble_cells, part);
     };
     const sample dc(median([&](size_t k) { return d_means[k].real(); }),
                     median([&](size_t k) { return d_means[k].imag(); }));
@@ -140,7 +142,8 @@ void packet_samples::blank(antenna_samples& antenna)
             continue;
         const size_t count = std::min(level_cells, d_cells);
         measure_cells(antenna.samples + (end - count) * cell, count);
-        blank_cells(antenna, first, end, crest * std::max(floor, median_of(d_powers)), dc);
+        const float level = median_of<level_cells>(count, [&](size_t k) { return d_powers[k]; });
+        blank_cells(antenna, first, end, crest * std::max(floor, level), dc);
     }
 }
 

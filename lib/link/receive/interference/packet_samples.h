@@ -63,7 +63,7 @@ private:
     size_t d_cells = 0, d_preamble_cell = 0;
     bool d_removed = false;
     std::vector<sample> d_means;
-    std::vector<float> d_powers, d_scratch;
+    std::vector<float> d_powers;
 };
 
 } // namespace gr::stbc::link

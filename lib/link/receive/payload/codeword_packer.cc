@@ -51,16 +51,16 @@ void codeword_packer::pack(const sample* rows, size_t blocks)
 void codeword_packer::weigh_rows(const row_damage* damage, float signal, float noise)
 {
     row_weights& rows = d_rows;
-    rows.scales.clear();
-    rows.gains.clear();
+    rows.scales.resize(d_layout.block_length);
+    rows.gains.resize(d_layout.block_length);
     rows.gain = rows.gain_variance = rows.usual_noise = rows.more_noise = 0;
     const float each = 1 / float(d_layout.block_length);
     for (int time = 0; time < d_layout.block_length; ++time, damage += d_grid.num_rx) {
         const float kept = damage->kept;
         const float scale =
             kept * (signal + noise) / (kept * kept * signal + noise + damage->noise);
-        rows.scales.push_back(scale);
-        rows.gains.push_back(scale * kept);
+        rows.scales[time] = scale;
+        rows.gains[time] = scale * kept;
         rows.gain += each * scale * kept;
         rows.usual_noise += each * scale * scale;
         rows.more_noise += each * scale * scale * damage->noise;

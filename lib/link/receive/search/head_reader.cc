@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "head_reader.h"
 
+#include "link/receive/arithmetic.h"
+
 #include <utility>
 
 namespace gr::stbc::link
@@ -128,7 +130,7 @@ void head_reader::read_header(packet_state& packet)
     d_llrs.resize(d_coder.slots());
     float* llr = d_llrs.data();
     for (size_t step = 0; step < framing::header_symbols; ++step) {
-        d_sums.assign(d_grid.columns, 0);
+        assign_zeros(d_sums, d_grid.columns);
         for (int r = 0; r < d_grid.num_rx; ++r) {
             d_grid.kernels.sum_products(
                 {d_grid.training(step), ptrdiff_t(d_grid.columns)},

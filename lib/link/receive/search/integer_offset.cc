@@ -82,7 +82,7 @@ void integer_offset_estimator::add_window(const packet_state& packet, int r, int
 void integer_offset_estimator::read_preamble(const packet_state& packet, int64_t start)
 {
     const int size = d_layout.fft_size;
-    d_preamble.assign(2 * d_grid.symbol_size(), 0);
+    assign_zeros(d_preamble, 2 * d_grid.symbol_size());
     for (int r = 0; r < d_grid.num_rx; ++r)
         for (const int part : {0, 1})
             for (const int window : {0, 1})
@@ -96,7 +96,7 @@ void integer_offset_estimator::read_preamble(const packet_state& packet, int64_t
 auto integer_offset_estimator::match_neighbours() -> scored_shift
 {
     const int size = d_layout.fft_size;
-    d_products.assign(size / 2, 0);
+    assign_zeros(d_products, size / 2);
     d_energies.assign(size / 2, 0);
     for (int r = 0; r < d_grid.num_rx; ++r) {
         const sample *first = &d_preamble[2 * r * size], *second = first + size + 1;
@@ -125,7 +125,7 @@ bool integer_offset_estimator::read_training(const packet_state& packet, int64_t
     const size_t size = d_grid.symbol_size();
     const int64_t first =
         start - d_layout.cp_len / 2 + d_layout.preamble_length() + d_layout.cp_len;
-    d_training.assign(symbols * size, 0);
+    assign_zeros(d_training, symbols * size);
     for (int symbol = 0; symbol < symbols; ++symbol)
         for (int r = 0; r < d_grid.num_rx; ++r)
             add_window(packet, r, first + symbol * d_layout.symbol_length(),
@@ -134,7 +134,7 @@ bool integer_offset_estimator::read_training(const packet_state& packet, int64_t
         match_mirror(d_training.data(), beams, size, d_grid.num_rx * d_grid.carriers);
     if (!mirror.is_significant)
         return false;
-    d_links.assign(d_layout.num_tx * size, 0);
+    assign_zeros(d_links, d_layout.num_tx * size);
     for (int t = 0; t < d_layout.num_tx; ++t)
         for (int symbol = 0; symbol < symbols; ++symbol) {
             const sample weight = phasor(-mirror.turn * symbol / (2 * M_PI) -
