@@ -37,8 +37,7 @@ void receiver_warnings::about_head(const link::packet_state& packet)
         warn("dropping a packet sent with another code, constellation or FEC setting");
     if (packet.header.status == link::header::too_costly)
         warn("dropping a packet whose constellation is too costly to decode with this code and so "
-             "few "
-             "antennas; send a smaller one, or give the receiver that constellation");
+             "few antennas; send a smaller one, or give the receiver that constellation");
     if (packet.header.status == link::header::damaged)
         return;
     if (const link::antenna_set swapped = packet.corrected.swapped & packet.heard; swapped.any())
@@ -51,8 +50,8 @@ void receiver_warnings::about_head(const link::packet_state& packet)
 
 void receiver_warnings::behind()
 {
-    warn("decoding is behind its input, so packets that fail the first attempt get no other; lower "
-         "the sample rate, or give the receiver more threads");
+    warn("decoding is behind its input, so failed packets are not tried again; lower the "
+         "sample rate, or give the receiver more threads");
 }
 
 void receiver_warnings::out_of_step(const link::antenna_set& antennas)

@@ -47,8 +47,8 @@ class packet_rx(BlockWrapper):
         vector: One input whose items hold a sample of each antenna, in place of one for each.
         threads: How many decode packets in parallel, up to 64; 0 means one a core, up to four. The
             PDUs, their order and their metadata do not depend on it.
-        real_time: For a live radio. When decoding is behind the input, a packet that fails its
-            first attempt gets no other. Otherwise the receiver holds up its input.
+        real_time: For a live radio. While decoding is behind the input, it makes only one
+            attempt at each packet. Without this, it makes every attempt and its input waits.
 
     Raises:
         ValueError: For settings outside these ranges, or a code that is too large to decode.

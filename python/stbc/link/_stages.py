@@ -16,7 +16,7 @@ class packet_format(_native.packet_format):  # type: ignore[misc]
         code: The space-time block code.
         constellation: A constellation object or an array, of 2, 4, 8, ... 256 points.
         fft_size: A power of two from 64 to 2048. Data takes 3/4 of the carriers.
-        cp_len: The cyclic prefix in samples, from 4 to fft_size / 2. It must outlast the echoes.
+        cp_len: The cyclic prefix in samples, from 4 to fft_size / 2: at least the delay spread.
         fec: Whether the payload has the rate-1/2 convolutional code. The header always has.
         ldpc: As in `packet_tx`. The receiving stages take the rate from each packet's header.
 
@@ -91,7 +91,7 @@ class ofdm_modulator(_native.ofdm_modulator):  # type: ignore[misc]
 
     Args:
         format: The link's `packet_format`.
-        amplitude: The RMS of the loudest antenna, up to 1. Peaks are limited to 0.99.
+        amplitude: The RMS of the strongest antenna, up to 1. Peaks are limited to 0.99.
         padding: Zeros after each burst, at least fft_size; 0 means 4 * fft_size.
         continuous: Fill the time between packets with zeros, and write no burst tags.
         vector: On each side, one port whose items hold a sample of each antenna.
