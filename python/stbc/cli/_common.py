@@ -90,7 +90,11 @@ def add_recording_options(parser: argparse.ArgumentParser, metavar: str) -> None
         metavar="HZ",
         help="how far the signal lies above the recording's centre frequency (default 0)",
     )
-    # argparse would take -250e3 for an option.
+    accept_negative_numbers(parser)
+
+
+def accept_negative_numbers(parser: argparse.ArgumentParser) -> None:
+    """argparse would take -250e3 for an option."""
     parser._negative_number_matcher = re.compile(r"-\.?\d")
 
 

@@ -3,10 +3,12 @@
 import argparse
 from itertools import cycle, islice
 
+from .._support.checked import AnyPath
 from ..codes._constellations import named_constellation
 from ..recordings._settings import Settings
 from ..recordings._sigmf_files import metadata_path
 from ..recordings.trials._fairness import warn_of_unequal_entries
+from ..recordings.trials._plan import Trial
 from ..recordings.trials._sending import write_trial
 from ._common import (
     CODE_HELP,
@@ -22,6 +24,14 @@ from ._common import (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_options(parser)
+    parser.add_argument(
+        "--sample-rate", type=float, default=1e6, help="for the metadata (default 1e6)"
+    )
+    add_trial_options(parser)
+
+
+def add_trial_options(parser: argparse.ArgumentParser) -> None:
+    """What to send."""
     add = parser.add_argument
     add("--code", action="append", required=True, help=f"{CODE_HELP}; repeat it to compare")
     add(
@@ -39,12 +49,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--packets", type=int, default=200, help="of each code (default 200)")
     add("--packet-bytes", type=int, default=200, help="32 to 4095 (default 200)")
     add("--amplitude", type=float, default=0.2, help="RMS of all antennas together (default 0.2)")
-    add("--sample-rate", type=float, default=1e6, help="for the metadata (default 1e6)")
     add("--seed", type=int, default=0, help="of the payloads (default 0)")
     add_waveform_options(parser)
 
 
-def entries_from(options: argparse.Namespace) -> list[Settings]:
+def _entries_from(options: argparse.Namespace) -> list[Settings]:
     codes = [code_from(text, options) for text in options.code]
     constellations = [named_constellation(name) for name in options.constellation or ["qpsk"]]
     rates = [ldpc_from(rate) for text in options.ldpc or ["none"] for rate in text.split(",")]
@@ -64,18 +73,23 @@ def entries_from(options: argparse.Namespace) -> list[Settings]:
     ]
 
 
-def run(options: argparse.Namespace) -> None:
-    trial = write_trial(
-        options.output,
-        entries_from(options),
+def trial_from(options: argparse.Namespace, name: AnyPath, sample_format: str) -> Trial:
+    """Writes what add_trial_options() and --sample-rate describe."""
+    return write_trial(
+        name,
+        _entries_from(options),
         packets=options.packets,
         packet_bytes=options.packet_bytes,
         seed=options.seed,
         amplitude=options.amplitude,
         sample_rate=options.sample_rate,
         overwrite=options.overwrite,
-        sample_format=options.format,
+        sample_format=sample_format,
     )
+
+
+def run(options: argparse.Namespace) -> None:
+    trial = trial_from(options, options.output, options.format)
     warn_of_unequal_entries(trial)
     print(
         printable(f"wrote {metadata_path(options.output)}:"),

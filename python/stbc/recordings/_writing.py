@@ -16,6 +16,21 @@ from ._sigmf_package import import_sigmf
 _SIGMF_RATES = 1, 1e12  # the least and greatest that its schema admits
 
 
+def global_fields(encoding: Encoding, channels: int, sample_rate: float) -> dict[str, Any]:
+    """Those that all our recordings have."""
+    fields: dict[str, Any] = {
+        "core:datatype": encoding.datatype,
+        "core:num_channels": channels,
+        "core:recorder": f"gr-stbc {__version__}",
+    }
+    if _SIGMF_RATES[0] <= positive_number("sample_rate", sample_rate) <= _SIGMF_RATES[1]:
+        # The second survives in a copy of these fields that describes a recording at another rate.
+        fields["core:sample_rate"] = fields["stbc:sent_rate"] = float(sample_rate)
+    else:
+        warn(f"SigMF admits sample rates from 1 to 1e12, so {sample_rate:g} is left out")
+    return fields
+
+
 @contextlib.contextmanager
 def new_recording(
     name: AnyPath,
@@ -27,17 +42,7 @@ def new_recording(
 ) -> Iterator[BinaryIO]:
     """Yields the file for its samples. Nothing is replaced unless the block succeeds."""
     sigmf = import_sigmf()
-    fields = {
-        "core:datatype": encoding.datatype,
-        "core:num_channels": channels,
-        "core:recorder": f"gr-stbc {__version__}",
-        **fields,
-    }
-    if _SIGMF_RATES[0] <= positive_number("sample_rate", sample_rate) <= _SIGMF_RATES[1]:
-        # The second survives in a copy of these fields that describes a recording at another rate.
-        fields["core:sample_rate"] = fields["stbc:sent_rate"] = float(sample_rate)
-    else:
-        warn(f"SigMF admits sample rates from 1 to 1e12, so {sample_rate:g} is left out")
+    fields = global_fields(encoding, channels, sample_rate) | fields
     path = metadata_path(name)
     with replacing_all([path.with_suffix(".sigmf-data"), path], overwrite) as (data, meta):
         with data.open("wb") as samples:

@@ -21,7 +21,6 @@ _NO_DATE: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"
 
 
 def plot_score(score: Score, path: Path, suffix: str) -> None:
-    import matplotlib
     from matplotlib.figure import Figure
 
     gains = _gains_db(score)
@@ -32,7 +31,7 @@ def plot_score(score: Score, path: Path, suffix: str) -> None:
     unit, scale = ("s", 1 / score.rate) if score.rate else ("samples", 1.0)
     handles = []
     for number, result in enumerate(score.results):
-        style = {"color": f"C{number % 10}", "marker": "osD^PXh*"[number % 8]}
+        style = entry_style(number)
         handles.append(_draw_rates(rates, result, style))
         _scatter(history, result.packets.samples * scale, result.packets.snr_db, style, 0.7)
     bound = rates.plot([], [], "v", color="gray", fillstyle="none")
@@ -49,6 +48,16 @@ def plot_score(score: Score, path: Path, suffix: str) -> None:
         axes.grid(alpha=0.3)
     if gains is not None:
         _draw_channels(parts[1], gains, score.length * scale, unit)
+    save_figure(figure, path, suffix)
+
+
+def entry_style(number: int) -> dict[str, str]:
+    return {"color": f"C{number % 10}", "marker": "osD^PXh*"[number % 8]}
+
+
+def save_figure(figure: Any, path: Path, suffix: str) -> None:
+    import matplotlib
+
     kind = suffix.lower().removeprefix(".")
     with matplotlib.rc_context({"svg.hashsalt": "gr-stbc"}):
         figure.savefig(path, format=kind, dpi=110, metadata=_NO_DATE.get(kind))

@@ -15,18 +15,20 @@ _VERSION = 1
 
 
 def write_csv(score: Score, path: Path) -> None:
-    """A cell is empty where nothing was measured."""
-    rows = [_row(score.trial, result) for result in score.results]
+    write_rows([csv_row(score.trial, result) for result in score.results], path)
+
+
+def write_rows(rows: list[dict[str, object]], path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.DictWriter(stream, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
 
 
-def _row(trial: Trial, result: Result) -> dict[str, object]:
+def csv_row(trial: Trial, result: Result) -> dict[str, object]:
+    """A cell is empty where nothing was measured."""
     packets, code = result.packets, result.entry.settings.code
     whole, errors = result.whole, int(packets.bit_errors.sum())
-    lost = result.sent - whole
     loss_low, loss_high = result.loss_interval
     ber_low, ber_high = result.ber_interval
     payload_rate = trial.payload_bits_per_sample(result.entry)
@@ -43,7 +45,7 @@ def _row(trial: Trial, result: Result) -> dict[str, object]:
         "ber_low": ber_low,
         "ber_high": ber_high,
         "upper_bound_only": int(errors == 0 and bool(packets.bits.any())),
-        "packet_loss": lost / result.sent if result.sent else math.nan,
+        "packet_loss": result.loss,
         "packet_loss_low": loss_low,
         "packet_loss_high": loss_high,
         "num_tx": code.num_tx,

@@ -111,6 +111,10 @@ class Result:
     def whole(self) -> int:
         return int(self.packets.intact.sum())
 
+    @property
+    def loss(self) -> float:
+        return (self.sent - self.whole) / self.sent if self.sent else math.nan
+
 
 def ber_interval(packets: Packets, seen: NDArray[np.bool_]) -> tuple[float, float]:
     """`seen` has a value for each packet that was recorded, and `packets` are those that are true.
