@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .._support.files import check_apart, check_writable, replacing_all
 from ..recordings._sigmf_files import metadata_path
+from ..recordings.trials._fairness import warn_of_unequal_entries
 from ..recordings.trials._plan import Trial, read_trial
 from ..recordings.trials._plot import plot_score
 from ..recordings.trials._results import write_channels, write_csv
@@ -55,6 +56,7 @@ def run(options: argparse.Namespace) -> None:
     with contextlib.ExitStack() as stack:
         with _progress() as progress:
             score = stack.enter_context(scoring(trial, recording, options.sent_rate, progress))
+        warn_of_unequal_entries(trial)
         rows = [table_row(trial, result) for result in score.results]
         print_table([list(rows[0]), *(list(row.values()) for row in rows)])
         with replacing_all(paths, options.overwrite) as scratches:

@@ -5,6 +5,7 @@ anchors beside them, never by their bits, so that a packet counts however damage
 """
 
 import bisect
+import itertools
 from typing import NamedTuple
 
 from ._listening import Sighting
@@ -31,8 +32,13 @@ class Placement(NamedTuple):
         return sorted(set(self.seen).union(*map(range, firsts, ends)))
 
 
-def place(trial: Trial, sightings: list[Sighting], length: int) -> Placement | None:
-    """None if no sighting is an anchor. `length` is the recording's, at the sent rate."""
+def place(
+    trial: Trial, sightings: list[Sighting], length: int, throughout: bool = False
+) -> Placement | None:
+    """None if no sighting is an anchor. `length` is the recording's, at the sent rate.
+
+    `throughout` says that the trial is known to have been on the air for all of it.
+    """
     ordered = sorted(sightings, key=lambda sighting: sighting.sample)
     anchors: list[_Anchor] = []
     seen: dict[int, Sighting] = {}
@@ -55,7 +61,7 @@ def place(trial: Trial, sightings: list[Sighting], length: int) -> Placement | N
             placed = _turn_between(trial, anchors, sighting.sample)
             if placed is not None and placed % len(trial.entries) == sighting.entry:
                 seen.setdefault(placed, sighting)
-    sent = _covered(trial, anchors, seen, length)
+    sent = _covered(trial, anchors, seen, length, throughout)
     return Placement(sent, {turn: seen[turn] for turn in sorted(seen) if turn in sent}, gaps)
 
 
@@ -65,6 +71,16 @@ def keeps_time(trial: Trial, first: Sighting, second: Sighting) -> bool:
     anchor = _Anchor(first.sample, trial.turn_of(first.entry, first.packet))
     _, jumped = _following(trial, anchor, second.sample, trial.turn_of(second.entry, second.packet))
     return not jumped
+
+
+def count_pauses(trial: Trial, placement: Placement) -> int:
+    """The jumps after which the packets are late. Dropped samples make them early."""
+    anchors = [_Anchor(sighting.sample, turn) for turn, sighting in placement.seen.items()]
+    return sum(
+        _position(trial, last, sample) - trial.start_of(turn)
+        > _tolerance(trial, sample - last.sample)
+        for last, (sample, turn) in itertools.pairwise(anchors)
+    )
 
 
 def _tolerance(trial: Trial, distance: int) -> float:
@@ -106,14 +122,18 @@ def _turn_between(trial: Trial, anchors: list[_Anchor], sample: int) -> int | No
     return turn
 
 
-def _covered(trial: Trial, anchors: list[_Anchor], seen: dict[int, Sighting], length: int) -> range:
-    """Whole bursts only. Silence beyond the repeats that were heard is not taken for more."""
+def _covered(
+    trial: Trial, anchors: list[_Anchor], seen: dict[int, Sighting], length: int, throughout: bool
+) -> range:
+    """Whole bursts only."""
     fft_size = trial.entries[0].settings.fft_size
-    # The margin is for the doubt in a preamble's position.
-    margin = fft_size // 2
+    # The margin is for the doubt in a preamble's position. The recording of a single playing ends
+    # with its bursts, whereas that of a loop cuts them anywhere.
+    margin = -fft_size if throughout else fft_size // 2
     first = trial.turn_at(_position(trial, anchors[0], -margin)) + 1
     end = trial.turn_at(_position(trial, anchors[-1], length + _PADDING * fft_size + margin))
     earliest, latest = min(seen), max(seen)
-    first = min(earliest, max(first, earliest - earliest % trial.turns))
-    end = min(end, latest - latest % trial.turns + trial.turns)
-    return range(first, max(end, latest + 1) if seen[latest].intact else end)
+    if not throughout:  # silence beyond the repeats that were heard is not taken for more
+        first = max(first, earliest - earliest % trial.turns)
+        end = min(end, latest - latest % trial.turns + trial.turns)
+    return range(min(earliest, first), max(end, latest + 1) if seen[latest].intact else end)

@@ -11,13 +11,17 @@ from numpy.typing import NDArray
 from ..._support.warn import warn
 from .._recording import RATE_AND_OFFSET_HINT, Recording
 from .._resampling import ratios_to_try
-from ._fairness import warn_of_unequal_entries, warn_of_unequal_reception
+from ._fairness import warn_of_unequal_reception
 from ._listening import Listener, listen
-from ._placing import Placement, place
+from ._placing import Placement, count_pauses, place
 from ._plan import Trial
 from ._recognising import recognise
 from ._sending import entry_powers
 from ._statistics import Packets, Result, ber_interval, loss_interval
+
+
+class NotRecognisedError(ValueError):
+    """The recording holds no packet of the trial."""
 
 
 class Score:
@@ -35,6 +39,11 @@ class Score:
         self._listeners, self._placement = listeners, placement
         recorded = np.array(placement.recorded(), np.int64)
         self.results = [self._result(number, recorded) for number in range(len(trial.entries))]
+
+    @property
+    def pauses(self) -> int:
+        """How often the packets came later than the trial has them: the transmitter had paused."""
+        return count_pauses(self.trial, self._placement)
 
     def channels(self) -> Iterator[tuple[int, NDArray[np.complex64]]]:
         """The sample and (carriers, num_tx, num_rx) of each packet that used every antenna."""
@@ -75,6 +84,15 @@ class Score:
         )
 
 
+def unheard_results(trial: Trial, length: int) -> list[Result]:
+    """For a recording of so many samples, in which the trial was on the air and was not heard."""
+    whole, real = np.zeros(0, np.int64), np.zeros(0)
+    packets = Packets(whole, real, whole, whole, np.zeros(0, bool), real)
+    sent = length // trial.start_of(len(trial.entries))
+    intervals = packets.ber_interval, loss_interval(packets, whole, sent)
+    return [Result(entry, sent, packets, *intervals) for entry in trial.entries]
+
+
 @contextlib.contextmanager
 def scoring(
     trial: Trial,
@@ -83,7 +101,7 @@ def scoring(
     progress: Callable[[float], object] = lambda fraction: None,
 ) -> Iterator[Score]:
     """The score's channels lie in temporary files, and can be read until the block ends."""
-    found = 0
+    found, throughout = 0, "stbc:tx_gain" in recording.fields
     for ratio in ratios_to_try(recording.sample_rates, sent_rate, trial.sample_rate):
         with contextlib.ExitStack() as stack:
             stores: list[IO[bytes]] = [
@@ -96,7 +114,7 @@ def scoring(
             heard = listen(recording, ratio, listeners, progress)
             sightings = recognise(trial, [own.signatures() for own in listeners], heard)
             length = round(recording.length / ratio)
-            if placement := place(trial, sightings, length):
+            if placement := place(trial, sightings, length, throughout):
                 if jumps := len(placement.gaps):
                     warn(
                         f"the timing jumps {jumps} time{'s' * (jumps > 1)}, "
@@ -105,12 +123,11 @@ def scoring(
                 recorded = max(recording.sample_rates, default=None)
                 rate = sent_rate or (recorded / ratio if recorded else trial.sample_rate)
                 score = Score(trial, listeners, placement, length, rate)
-                warn_of_unequal_entries(trial)
                 warn_of_unequal_reception(trial, score.results, jumps)
                 yield score
                 return
             found = max(found, *(len(listener.sightings) for listener in listeners))
-    raise ValueError(
+    raise NotRecognisedError(
         f"no packet of this trial was recognised ({found} packets seen); check --trial, the signal "
         f"and the sample format; {RATE_AND_OFFSET_HINT}"
     )
