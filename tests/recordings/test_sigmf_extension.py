@@ -4,8 +4,10 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 from gnuradio import stbc
 
+from recordings.test_measurements import captured
 from support import ROOT, random_code
 
 DOCUMENT = (ROOT / "docs/stbc.sigmf-ext.md").read_text()
@@ -19,7 +21,8 @@ def test_the_document_defines_exactly_the_fields_that_are_written(gr_stbc):
     Path("sent").touch()
     stbc.recordings.transmit_file("sent", "file", random_code(0, 2, 3, 2), stbc.qam(4), ldpc="1/2")
     assert gr_stbc("trial -o trial --code alamouti --ldpc 1/2 --packets 1").status == 0
-    fields = global_object("file") | global_object("trial")
+    captured(np.zeros(20_000))
+    fields = global_object("file") | global_object("trial") | global_object("room-gain10")
     plan = fields["stbc:trial"]
     written = {name for name in [*fields, *plan, *plan["entries"][0]] if "core:" not in name}
     assert written == set(re.findall(r"(?m)^\| `(\S+)` \|", DOCUMENT))
