@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._native import __version__
-from . import _ber, _doctor, _info, _list, _rx, _score, _setup_grc, _trial, _tx
+from . import _ber, _doctor, _info, _list, _measure, _rx, _score, _setup_grc, _trial, _tx
 from ._common import complain
 
 _COMMANDS = {
@@ -20,6 +20,7 @@ _COMMANDS = {
     "rx": _rx,
     "trial": _trial,
     "score": _score,
+    "measure": _measure,
     "doctor": _doctor,
     "setup-grc": _setup_grc,
 }
