@@ -3,11 +3,13 @@
 import json
 import math
 import re
+import shlex
 
 import numpy as np
 import pytest
 import sigmf
 
+from radios.harness import ROOT
 from radios.measuring import are_whole, error_of, files, measure, measured, named, rows_of
 
 DRIVERS = ["uhd", "soapy"]
@@ -144,3 +146,24 @@ def test_hearing_nothing_at_all_is_an_error_that_keeps_the_results(air, processe
     process = measure(processes, f"--device soapy:{radio.soapy} --gain 10 --plot s.pdf")
     assert "nothing was heard at any gain" in error_of(process)
     assert len(files(processes)) == 6
+
+
+def test_the_tutorials_commands_run_with_virtual_radios_for_their_devices(air, processes):
+    page = (ROOT / "docs/bench.md").read_text().partition("\n## Step by step")[0]
+    radios = {
+        "uhd:serial=31A5F0B": named(air.radio("a", "usrp", loss=80), "uhd"),
+        "uhd:serial=31A5F2C": named(air.radio("b", "usrp"), "uhd"),
+        "soapy:driver=lime": named(air.radio("c", "lime"), "soapy"),
+        "soapy:driver=rtlsdr": named(air.radio("d", "rtlsdr", loss=80), "soapy"),
+    }
+    commands = re.findall(r"(?ms)^```sh\n(.*?)^```", page)
+    assert len(commands) == 4
+    for command in commands:
+        words = shlex.split(command.replace("\\\n", ""))
+        for index, word in enumerate(words):
+            if word.endswith("-device"):
+                words[index + 1] = radios[words[index + 1]]
+        quicker = ["--sample-rate", "250e3", "--seconds", "0.2", "--packets", "8"]
+        assert processes.start(*words, *quicker * ("measure" in words)).wait() == 0
+    plots = {path.stem for path in processes.folder.glob("*.png")}
+    assert plots == {"room", "rates", "four", "gain40"}
