@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 import warnings
 from pathlib import Path
 
@@ -139,3 +141,22 @@ def test_errors_that_an_overflow_made_do_not_rank_the_codes(loop):
     assert findings[1].most_errors > 100
     assert "no gain made enough errors" in said(lambda: warn_if_unranked(findings))[1][0]
     assert len(json.loads(broken.path.read_text())["annotations"]) == 1
+
+
+SIGNAL_TO_A_DRIVERS_THREAD = """
+import ctypes
+from gnuradio.stbc._measuring.waiting import Waiter, on_stop_signals
+libc, thread, waiter = ctypes.PyDLL(None), ctypes.c_void_p(), Waiter()
+with on_stop_signals(waiter.note_signal):
+    libc.pthread_create(ctypes.byref(thread), None, libc.pause, None)
+    libc.usleep(100_000)
+    libc.pthread_kill(thread, 2)
+    libc.usleep(500_000)
+    waiter.check()
+"""
+
+
+def test_ctrl_c_is_noticed_when_a_drivers_thread_gets_it():
+    """PyDLL keeps the GIL during a call, as the drivers' bindings do."""
+    done = subprocess.run([sys.executable, "-c", SIGNAL_TO_A_DRIVERS_THREAD], capture_output=True)
+    assert done.stderr.endswith(b"KeyboardInterrupt\n")

@@ -40,6 +40,9 @@ class Waiter:
         self._is_interrupted = True
 
     def check(self) -> None:
+        # Blocks nothing, but runs the handlers. If a driver's thread got the signal, Python would
+        # not run them until it next released the GIL, and the drivers' bindings keep that.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [])
         if self._is_interrupted:
             interrupt()
 
