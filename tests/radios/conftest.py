@@ -11,6 +11,11 @@ if reason := reason_not_to_start():
     raise pytest.UsageError(f"the radio tests refuse to start: {reason}. Use ./run test-radios")
 
 
+def pytest_xdist_auto_num_workers():
+    """The tests mostly wait for the radios' clocks, so even two cores can run four at once."""
+    return 4
+
+
 @pytest.fixture
 def air(tmp_path):
     made = Air(tmp_path / "air")
