@@ -8,7 +8,7 @@ namespace gr::stbc::link
 namespace
 {
 //! Uncertain decisions of a dense constellation carry about this share of a pilot's information.
-constexpr float least_information = 0.15f;
+constexpr float least_information = 0.25f;
 //! Over the usual noise, a symbol's error shows that something hit it.
 constexpr float disturbed_row = 2.5f;
 } // namespace
@@ -16,8 +16,8 @@ constexpr float disturbed_row = 2.5f;
 channel_tracker::channel_tracker(const carrier_grid& grid, symbol_tracker& symbols,
                                  const sent_rows& sent)
     : d_grid(grid), d_layout(grid.layout), d_symbols(symbols), d_sent(sent), d_filter(grid),
-      d_noise(grid), d_powers(grid.columns), d_errors(grid.columns), d_precisions(grid.columns),
-      d_ones(grid.columns, 1)
+      d_noise(grid), d_powers(grid.columns), d_errors(grid.columns), d_spreads(grid.columns),
+      d_precisions(grid.columns), d_ones(grid.columns, 1)
 {
 }
 
@@ -31,7 +31,7 @@ void channel_tracker::begin(const packet_state& packet, double doppler, size_t s
     assign_zeros(d_gradients, d_channel.gains.size());
     d_predicted.clear();
     d_filter.begin(packet, doppler, segments);
-    d_noise.clear();
+    d_noise.begin(packet.channel);
     d_segment = {};
 }
 
@@ -131,11 +131,12 @@ float channel_tracker::weigh_errors(int r, decisions source)
             d_errors[column] += d_powers[column];
     }
     for (size_t column = 0; column < columns; ++column)
-        d_errors[column] += float(undamaged) * uncertainty[column] * signal[column];
+        d_spreads[column] = float(undamaged) * uncertainty[column] * signal[column];
     each_held_out_column([&](size_t column) {
         d_errors[column] = float(undamaged) * d_channel.noise[r * columns + column];
+        d_spreads[column] = 0;
     });
-    d_noise.add(r, d_errors.data(), undamaged);
+    d_noise.add(r, d_errors.data(), d_spreads.data(), undamaged);
 
     // Louis's formula: what known symbols would tell, less what their uncertainty hides. Fixed
     // decisions do not follow the estimate, so with less than the whole curvature it would

@@ -89,7 +89,7 @@ private:
     bool d_holds_noise = false;
     std::optional<carrier_fold> d_held_out;
     std::vector<sample> d_predicted, d_gradients;
-    std::vector<float> d_powers, d_errors, d_precisions, d_masked_noise;
+    std::vector<float> d_powers, d_errors, d_spreads, d_precisions, d_masked_noise;
     const std::vector<sample> d_ones;
 };
 

@@ -6,20 +6,40 @@
 namespace gr::stbc::link
 {
 
-void noise_map::clear()
+void noise_map::begin(const channel_estimate& trained)
 {
-    d_sums.assign(d_grid.symbol_size(), 0);
+    d_trained = trained.mean_noise;
+    d_residuals.assign(d_grid.symbol_size(), 0);
+    d_totals.assign(d_grid.symbol_size(), 0);
     d_counts.assign(d_grid.num_rx, 0);
 }
 
-void noise_map::add(int antenna, const float* errors, int symbols)
+void noise_map::add(int antenna, const float* residuals, const float* spreads, int symbols)
 {
-    float* sums = &d_sums[antenna * d_grid.columns];
-    for (size_t column = 0; column < d_grid.columns; ++column)
-        sums[column] += errors[column];
+    const size_t first = antenna * d_grid.columns;
+    for (size_t column = 0; column < d_grid.columns; ++column) {
+        d_residuals[first + column] += residuals[column];
+        d_totals[first + column] += residuals[column] + spreads[column];
+    }
     d_counts[antenna] += symbols;
 }
 
+// Trimming twice leaves out a few carriers, however loud.
+float noise_map::trimmed_mean(const float* sums, float margin) const
+{
+    const float each = 1 / float(d_grid.carriers);
+    float mean = each * sum_of(sums, d_grid.columns);
+    for (int pass = 0; pass < 2; ++pass)
+        mean = each * sum_over(d_grid.columns, [sums, limit = margin * mean](size_t column) {
+                   return std::min(sums[column], limit);
+               });
+    return mean;
+}
+
+// The residual is less than the noise, because decisions follow the noise. With the spread it is
+// more, because the spread comes from each bit's LLR alone, while the errors of a group's bits
+// partly cancel. Taking that for noise would weaken the next LLRs, and so raise the spread again.
+// So between those bounds the training's noise stands.
 void noise_map::estimate(channel_estimate& channel) const
 {
     constexpr float deviations = 3.5f;
@@ -29,18 +49,14 @@ void noise_map::estimate(channel_estimate& channel) const
     for (int r = 0; r < d_grid.num_rx; ++r) {
         if (d_counts[r] == 0)
             continue;
-        const float *sums = &d_sums[r * columns], symbols = float(d_counts[r]),
-                    each = 1 / float(d_grid.carriers), margin = 1 + deviations / std::sqrt(symbols);
-        // Trimming twice leaves out a few carriers, however loud.
-        float floor = each * sum_of(sums, columns);
-        for (int pass = 0; pass < 2; ++pass)
-            floor = each * sum_over(columns, [sums, limit = margin * floor](size_t column) {
-                        return std::min(sums[column], limit);
-                    });
-        floor = std::max(floor, least_noise * symbols);
+        const float *residuals = &d_residuals[r * columns], *totals = &d_totals[r * columns],
+                    symbols = float(d_counts[r]), margin = 1 + deviations / std::sqrt(symbols);
+        const float floor =
+            std::max({std::min(d_trained[r] * symbols, trimmed_mean(totals, margin)),
+                      trimmed_mean(residuals, margin), least_noise * symbols});
         float* noise = &channel.noise[r * columns];
         for (size_t column = 0; column < columns; ++column)
-            noise[column] = (sums[column] > margin * floor ? sums[column] : floor) / symbols;
+            noise[column] = (residuals[column] > margin * floor ? totals[column] : floor) / symbols;
         channel.mean_noise[r] = floor / symbols;
     }
 }

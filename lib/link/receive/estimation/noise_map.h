@@ -13,17 +13,21 @@ class noise_map
 public:
     explicit noise_map(const carrier_grid& grid) : d_grid(grid) {}
 
-    void clear();
+    //! Forgets all that was added.
+    void begin(const channel_estimate& trained);
 
-    //! The squared errors of one antenna's carriers, summed over so many symbols.
-    void add(int antenna, const float* errors, int symbols);
+    //! For each column, summed over so many symbols: the squared error of the decisions' mean, and
+    //! their variance as it reaches this antenna.
+    void add(int antenna, const float* residuals, const float* spreads, int symbols);
 
     //! A carrier has its own noise only if that stands clear of the others'.
     void estimate(channel_estimate& channel) const;
 
 private:
+    float trimmed_mean(const float* sums, float margin) const;
+
     const carrier_grid& d_grid;
-    std::vector<float> d_sums;
+    std::vector<float> d_trained, d_residuals, d_totals;
     std::vector<int> d_counts;
 };
 
