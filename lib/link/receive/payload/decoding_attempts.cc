@@ -58,7 +58,8 @@ bool decoding_attempts::first(const packet_state& packet)
 {
     d_is_static = d_detector.detect_static(packet);
     d_doppler = d_is_static ? calm_doppler : likely_dopplers()[0];
-    if (!d_is_static)
+    d_has_tracked = !d_is_static;
+    if (d_has_tracked)
         d_detector.track(packet, d_doppler);
     return decode();
 }
@@ -87,6 +88,14 @@ bool decoding_attempts::decision_directed(const packet_state& packet)
 {
     if (d_interrupted())
         return false;
+    // Tracking has used only the symbols before each one.
+    if (std::exchange(d_has_tracked, false)) {
+        d_detector.smooth();
+        if (decode())
+            return true;
+        if (d_interrupted())
+            return false;
+    }
     return d_coder.soft_output(d_decided) ? from_soft_decisions(packet) : from_decoded_bits(packet);
 }
 
@@ -139,6 +148,7 @@ bool decoding_attempts::other_dopplers(const packet_state& packet)
     constexpr double margin_for_fast = 4;
     const auto tracked_at = [&](double doppler) {
         d_detector.track(packet, d_doppler = doppler);
+        d_has_tracked = true;
         return decode() || decision_directed(packet);
     };
     const auto [likely, less_likely] = likely_dopplers();

@@ -54,8 +54,9 @@ private:
     const uint8_t* d_payload = nullptr;
     int d_count = 0;
     bool d_has_decoded = false;
-    bool d_is_static = false; //!< whether first() found that the channel stands still
-    double d_doppler = 0;     //!< that the last LLRs assumed
+    bool d_is_static = false;   //!< whether first() found that the channel stands still
+    bool d_has_tracked = false; //!< whether the last LLRs came from tracking
+    double d_doppler = 0;       //!< that the last LLRs assumed
 };
 
 } // namespace gr::stbc::link

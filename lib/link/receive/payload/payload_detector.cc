@@ -190,6 +190,11 @@ double payload_detector::smooth_without(carrier_fold fold, const packet_state& p
         d_sent.from_llrs(symbols.first, count, &d_llrs[block * d_mode->bits_per_block]);
         d_tracker.learn(decisions::fixed);
     });
+    return smooth();
+}
+
+double payload_detector::smooth()
+{
     const double measured = d_tracker.smooth();
     each_segment([&](size_t block, size_t count, segment symbols) {
         d_tracker.recall(head_segments + block / d_segment_blocks);

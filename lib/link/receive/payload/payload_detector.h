@@ -40,8 +40,12 @@ public:
     //! Follows the channel by soft decisions. `doppler` is the greatest, in cycles a symbol.
     void track(const packet_state& packet, double doppler);
 
-    //! After either, estimates the channel from the whole packet as if it held these slots, and
-    //! detects again. Returns the Doppler to assume next, by what it measured.
+    //! After a whole track(), detects again with estimates that use the later symbols too. Returns
+    //! the Doppler that they show.
+    double smooth();
+
+    //! After any of those, estimates the channel from the whole packet as if it held these slots,
+    //! and detects again. Returns the Doppler to assume next, by what it measured.
     double redetect(const packet_state& packet, const uint8_t* slots, double doppler);
 
     //! The same from soft decisions, whose extrinsic part the detector takes as priors.
