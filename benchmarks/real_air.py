@@ -141,9 +141,9 @@ class BenchLink:
             symbols[hit] += 10 ** (level / 20) * gaussian(rng, len(hit), SYMBOL)
 
 
-def delivered(code: stbc.Code, points: object, streams: Sequence[Samples]) -> int:
+def delivered(code: stbc.Code, points: object, streams: Sequence[Samples], fec: bool = True) -> int:
     graph, store = gr.top_block(), blocks.message_debug()
-    receiver = stbc.packet_rx(code, points, len(streams))
+    receiver = stbc.packet_rx(code, points, len(streams), fec=fec)
     with tempfile.TemporaryDirectory() as folder:
         for port, stream in enumerate(streams):
             path = Path(folder, str(port))

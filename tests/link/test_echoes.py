@@ -5,6 +5,7 @@ import pytest
 from gnuradio import stbc
 from scipy import fft
 
+from benchmarks.real_air import Air, BenchLink, delivered
 from link.air import SINGLE, noisy, payloads, received, transmitted
 from support import gaussian
 
@@ -64,3 +65,11 @@ def test_the_worst_delays_over_many_channels_and_in_noise(delay, cp_len):
 
 def test_sixty_four_antennas_each_with_its_own_echo():
     sweep(stbc.cuw_code(64, 1), 64, 32, [15, 24, 31.5, 32])
+
+
+@pytest.mark.parametrize(("name", "order"), [("cuw:4:1", 256), ("sweeping:8", 16)])
+def test_the_window_takes_in_every_path_of_thousands_of_channels(name, order):
+    # Without noise or FEC, a packet is lost only if the window lets symbols interfere.
+    code, points = stbc.named_code(name), stbc.qam(order)
+    (samples,) = BenchLink(code, points, 600, 4000, Air(), fec=False).streams(90)
+    assert delivered(code, points, [samples], fec=False) == 4000

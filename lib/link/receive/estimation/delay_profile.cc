@@ -114,7 +114,9 @@ int delay_profile::window_shift(int earliest) const
         const float power = power_at(delay);
         if (power <= faint)
             continue;
-        const bool peak = power >= power_at(delay - 1) && power >= power_at(delay + 1);
+        // The floor that the empty centre leaves has peaks too, which would push true paths out.
+        const bool peak =
+            power > d_clear && power >= power_at(delay - 1) && power >= power_at(delay + 1);
         for (int i = 0; i <= prefix; ++i) {
             const int place = delay - first - i, outside = std::max({0, -place, place - prefix});
             const float off_centre = float(place) / float(prefix) - 0.5f;
