@@ -37,10 +37,12 @@ def modes(reception):
 
 @pytest.mark.parametrize(
     ("name", "ldpc", "size"),
-    zip(
-        [*NAMES, "custom"] * 2,
-        itertools.cycle(RATES),
-        itertools.cycle([1, 1052, 37, 1053, 475, 4095]),
+    list(
+        zip(
+            [*NAMES, "custom"] * 2,
+            itertools.cycle(RATES),
+            itertools.cycle([1, 1052, 37, 1053, 475, 4095]),
+        )
     ),
 )
 def test_the_signal_is_the_one_that_the_manual_specifies(name, ldpc, size):
@@ -122,6 +124,17 @@ def test_no_noiseless_packet_is_lost(name, ldpc):
 def test_under_one_packet_in_a_hundred_is_lost_near_the_outage_limit(name, order, size, snr_db):
     link = BenchLink(stbc.named_code(name), stbc.qam(order), size, 1000, Air(), ldpc="1/2")
     assert link.loss(snr_db) < 0.01
+
+
+@pytest.mark.parametrize(
+    "air",
+    [Air(doppler=2e-5), Air(antenna_offset=2e-5), Air(burst_db=5)],
+    ids=["doppler", "offset", "bursts"],
+)
+def test_an_impairment_costs_under_one_and_a_half_decibels_where_decisions_are_least_sure(air):
+    link = stbc.cuw_code(8, 2), stbc.qam(16), 1500, 300
+    still = BenchLink(*link, Air(), ldpc="1/2").loss(7.7)
+    assert BenchLink(*link, air, ldpc="1/2").loss(7.7 + 1.5) < still < 0.1
 
 
 def test_turns_between_detector_and_decoder_save_most_packets_that_fail_at_first():
