@@ -39,6 +39,6 @@ endforeach()
 # A wheel cannot hold the links that a versioned library needs.
 if(NOT SKBUILD)
     set_target_properties(gnuradio-stbc PROPERTIES
-        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endif()
 install(TARGETS gnuradio-stbc EXPORT gnuradio-stbcTargets DESTINATION "${STBC_LIBRARY_DIR}")
