@@ -19,7 +19,6 @@ from ._ber_conditions import (
     option_name,
     report_scaling,
 )
-from ._ber_outputs import Outputs
 from ._common import (
     CODE_HELP,
     CONSTELLATION_HELP,
@@ -29,6 +28,7 @@ from ._common import (
     print_table,
 )
 from ._progress import progress_line
+from ._simulation_outputs import Outputs
 
 _MOST_SNRS = 1000
 
