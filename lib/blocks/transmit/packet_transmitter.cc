@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/stbc/packet_transmitter.h>
 
-#include <gnuradio/stbc/codeword_encoder.h>
 #include <gnuradio/stbc/detector.h>
 
 #include "burst_writer.h"
 #include "byte_gatherer.h"
-#include "link/waveform/mapping.h"
-#include "link/waveform/payload_coder.h"
+#include "link/transmit/payload_encoder.h"
 #include "packet_queue.h"
 #include "support/require.h"
 
@@ -46,10 +44,9 @@ public:
                     antennas.signature()),
           d_wanted(std::make_shared<transmit_settings>(format, amplitude)), d_settings(d_wanted),
           d_layout(d_settings->layout), d_continuous(continuous),
-          d_encoder(*format.space_time_code),
+          d_encoder(*format.space_time_code, d_layout),
           d_writer(*this, d_logger, d_layout, amplitude, padding, continuous, antennas.is_vector()),
-          d_queue(*this, d_logger, packet_bytes == 0), d_stream(packet_bytes),
-          d_symbols(d_layout.data.size() * d_layout.num_symbols)
+          d_queue(*this, d_logger, packet_bytes == 0), d_stream(packet_bytes)
     {
     }
 
@@ -156,16 +153,13 @@ private:
         take_settings();
         size_t bytes = 0;
         const uint8_t* payload = pmt::u8vector_elements(packet.payload, bytes);
-        d_slots = d_coder.encode(d_settings->mode, payload, bytes).data();
+        d_encoder.begin(d_settings->mode, payload, bytes);
         d_writer.begin(d_settings->mode, bytes, packet.tags, offset);
     }
 
     void encode_block()
     {
-        link::map_to_points(d_slots, d_settings->mode.bits_per_symbol,
-                            d_settings->mode.points.data(), d_symbols.size(), d_symbols.data());
-        d_slots += d_settings->mode.bits_per_block;
-        d_encoder.encode_streams(d_symbols.data(), d_layout.data.size(), d_writer.columns());
+        d_encoder.encode_block(d_writer.columns());
         d_writer.add_block();
     }
 
@@ -183,14 +177,11 @@ private:
         d_settings;               //!< for the next packet, and this
     const link::framing d_layout; //!< as first made. Its sizes never change
     const bool d_continuous;
-    link::payload_coder d_coder;
-    codeword_encoder d_encoder;
+    link::payload_encoder d_encoder;
     burst_writer d_writer;
     packet_queue d_queue;
     byte_gatherer d_stream;
     idle_forecast d_idle{*this};
-    const uint8_t* d_slots = nullptr;  //!< those of the next block
-    std::vector<gr_complex> d_symbols; //!< of one block
 };
 
 } // namespace

@@ -22,6 +22,9 @@ public:
     //! use.
     void rescale(const framing& layout, double amplitude);
 
+    //! From a carrier's value to its amplitude in the samples.
+    float gain() const { return d_gain; }
+
     //! The piece becomes the preamble, the training and a header with these fields.
     void build_head(uint32_t fields);
 
