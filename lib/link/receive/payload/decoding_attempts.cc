@@ -3,6 +3,7 @@
 
 #include "link/receive/arithmetic.h"
 #include "llr_information.h"
+#include "turns.h"
 
 #include <utility>
 
@@ -101,23 +102,11 @@ bool decoding_attempts::decision_directed(const packet_state& packet)
 
 bool decoding_attempts::from_soft_decisions(const packet_state& packet)
 {
-    // Twice as many turns save under 1% more of the packets at the edge.
-    constexpr int most_turns = 8;
-    // It stops when the decoder has grown no surer for so many turns. One is too impatient.
-    constexpr int patience = 2;
-    float surest = llr_information(d_decided.posteriors);
-    for (int turn = 0, idle = 0; turn < most_turns && idle < patience; ++turn) {
+    const auto attempt = [&] {
         d_doppler = d_detector.redetect(packet, d_decided, d_doppler);
-        if (decode())
-            return true;
-        if (d_interrupted())
-            return false;
-        d_coder.soft_output(d_decided);
-        const float information = llr_information(d_decided.posteriors);
-        idle = information > surest ? 0 : idle + 1;
-        surest = std::max(surest, information);
-    }
-    return false;
+        return decode();
+    };
+    return take_turns(d_coder, d_decided, attempt, d_interrupted);
 }
 
 // Most of a failed packet's decoded bits are right, so they train the channel far better than soft

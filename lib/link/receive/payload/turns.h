@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/waveform/payload_coder.h"
+#include "llr_information.h"
+
+#include <algorithm>
+#include <functional>
+
+namespace gr::stbc::link
+{
+
+//! Lets the detector and the decoder take turns, and says whether the CRC held. `decided` is the
+//! coder's soft output after a failure. attempt() detects with it, decodes, and says the same.
+template <class Attempt>
+bool take_turns(payload_coder& coder, soft_decisions& decided, Attempt attempt,
+                const std::function<bool()>& interrupted)
+{
+    // Twice as many turns save under 1% more of the packets at the edge.
+    constexpr int most_turns = 8;
+    // It stops when the decoder has grown no surer for so many turns. One is too impatient.
+    constexpr int patience = 2;
+    float surest = llr_information(decided.posteriors);
+    for (int turn = 0, idle = 0; turn < most_turns && idle < patience; ++turn) {
+        if (attempt())
+            return true;
+        if (interrupted())
+            return false;
+        coder.soft_output(decided);
+        const float information = llr_information(decided.posteriors);
+        idle = information > surest ? 0 : idle + 1;
+        surest = std::max(surest, information);
+    }
+    return false;
+}
+
+} // namespace gr::stbc::link
