@@ -36,9 +36,15 @@ struct sample_history::spare_buffers {
 };
 
 sample_history::sample_history(int antennas, size_t silence)
-    : d_antennas(antennas), d_spares(std::make_shared<spare_buffers>()),
-      d_latest(empty_span(-int64_t(silence), silence))
+    : d_antennas(antennas), d_spares(std::make_shared<spare_buffers>())
 {
+    reset(silence);
+}
+
+void sample_history::reset(size_t silence)
+{
+    d_latest = empty_span(-int64_t(silence), silence);
+    std::fill_n(d_latest.d_samples.get(), d_antennas * d_latest.d_capacity, 0);
     d_latest.d_end = 0;
 }
 

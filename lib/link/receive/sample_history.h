@@ -38,6 +38,9 @@ public:
 
     sample_history(int antennas, size_t silence);
 
+    //! Goes back to the start of the stream.
+    void reset(size_t silence);
+
     //! A copy of it stays valid whatever is appended, and may go to another thread.
     const sample_span& latest() const { return d_latest; }
 

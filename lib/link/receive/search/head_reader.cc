@@ -38,7 +38,14 @@ head_reader::head_reader(const receiver_setup& setup, const raw_signal& signal)
       d_samples(d_layout, d_grid.num_rx), d_reader(d_grid, d_samples), d_synchroniser(d_reader),
       d_tracker(d_reader), d_coder(d_layout), d_gains(d_grid.columns)
 {
+    reset();
+}
+
+void head_reader::reset()
+{
+    d_learnt = {};
     d_learnt.images.resize(d_grid.num_rx);
+    d_proposed_images.clear();
 }
 
 bool head_reader::read(const candidate& candidate, packet_state& packet)

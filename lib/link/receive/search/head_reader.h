@@ -18,6 +18,9 @@ class head_reader
 public:
     head_reader(const receiver_setup& setup, const raw_signal& signal);
 
+    //! Forgets what earlier packets showed.
+    void reset();
+
     //! Where the samples that a preamble at `position` needs end.
     int64_t end_of(int64_t position) const
     {

@@ -24,6 +24,21 @@ packet_search::packet_search(const receiver_setup& setup)
 {
 }
 
+void packet_search::reset()
+{
+    d_history.reset(look_back());
+    d_signal = {d_history.latest(), std::vector<std::vector<tone>>(d_setup.grid.num_rx)};
+    d_imbalances.assign(d_setup.grid.num_rx, {});
+    d_detector.restart(0);
+    d_detector.retune_notches();
+    d_detector.accept_power();
+    d_head.reset();
+    d_candidates.clear();
+    d_waiting.clear();
+    d_jobs = d_last_frame = d_last_end = d_settled = 0;
+    d_next_frame = d_tones.frame;
+}
+
 // How far before a preamble, or before the stream, anything reads.
 int64_t packet_search::look_back() const
 {

@@ -25,6 +25,10 @@ class packet_search
 public:
     explicit packet_search(const receiver_setup& setup);
 
+    //! Forgets the stream and all that it showed, and keeps the settings below. It costs far less
+    //! than a new search, which plans its FFTs.
+    void reset();
+
     //! From now on, a packet in any other mode counts as set up otherwise.
     void accept_only(std::function<bool(const payload_mode&)> wanted)
     {
