@@ -30,7 +30,7 @@ endforeach()
 
 # GNU Radio's headers take longer to compile than these files do.
 foreach(folder blocks blocks/transmit blocks/receive link/receive link/receive/search
-        link/receive/interference link/receive/estimation link/receive/payload)
+        link/receive/interference link/receive/estimation link/receive/payload simulation/packets)
     file(GLOB members ${folder}/*.cc)
     string(MAKE_C_IDENTIFIER ${folder} group)
     set_source_files_properties(${members} PROPERTIES UNITY_GROUP ${group})
