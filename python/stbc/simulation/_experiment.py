@@ -46,11 +46,15 @@ class Curve:
 
     @property
     def constellation_name(self) -> str:
-        return constellation_name(self.constellation) or f"{self.constellation.arity()} points"
+        return name_of(self.constellation)
 
     @property
     def bits_per_codeword(self) -> int:
         return self.code.num_symbols * (len(self.constellation.points()) - 1).bit_length()
+
+
+def name_of(constellation: Constellation) -> str:
+    return constellation_name(constellation) or f"{constellation.arity()} points"
 
 
 def link_of(curve: Curve, num_rx: int) -> Link:
@@ -114,18 +118,7 @@ class Experiment:
     seed: AnyInt = 0
 
     def __post_init__(self) -> None:
-        limits = {
-            "num_rx": (1, MAX_RX),
-            "errors": (1, 10**18),
-            "max_bits": (1, 10**18),
-            "seed": (0, 2**64 - 1),
-        }
-        for name, (lowest, highest) in limits.items():
-            object.__setattr__(self, name, whole_number(name, getattr(self, name), lowest, highest))
-        if not self.curves or not self.snr_db:
-            raise ValueError("an experiment needs at least one curve and one SNR")
-        if not all(abs(snr) <= 200 for snr in self.snr_db):
-            raise ValueError("every SNR in snr_db must be a number from -200 to 200 dB")
+        check_sweep(self, "max_bits")
         for curve in self.curves:
             link_of(curve, self.num_rx).simulator()
             _warn_of_unused_antennas(curve, self.num_rx)
@@ -136,15 +129,36 @@ class Experiment:
         common = [_METHOD, self.snr_db, self.num_rx, self.errors, self.max_bits, self.seed]
         digest = hashlib.sha256(json.dumps(common).encode())
         for curve in self.curves:
-            # Rounded, because the last bits of a rotation differ from one LAPACK to the next.
-            weights = curve.code.weights
-            peak = abs(weights).max()
-            digest.update(json.dumps([curve.code.name, weights.shape, f"{peak:.6e}"]).encode())
-            digest.update((np.round(weights / peak, 7) + 0.0).tobytes())
-            digest.update(np.array(curve.constellation.points()).tobytes())
+            digest.update(identity_of(curve.code, curve.constellation))
             if chosen := settings(curve.conditions):
                 digest.update(json.dumps(chosen, default=repr).encode())
         return "stbc-" + digest.hexdigest()[:16]
+
+
+def check_sweep(experiment: Any, most: str) -> None:
+    """Of the fields that both kinds of experiment have. `most` names the one that ends a point."""
+    limits = {
+        "num_rx": (1, MAX_RX),
+        "errors": (1, 10**18),
+        most: (1, 10**18),
+        "seed": (0, 2**64 - 1),
+    }
+    for name, (lowest, highest) in limits.items():
+        value = whole_number(name, getattr(experiment, name), lowest, highest)
+        object.__setattr__(experiment, name, value)
+    if not experiment.curves or not experiment.snr_db:
+        raise ValueError("an experiment needs at least one curve and one SNR")
+    if not all(abs(snr) <= 200 for snr in experiment.snr_db):
+        raise ValueError("every SNR in snr_db must be a number from -200 to 200 dB")
+
+
+def identity_of(code: Code, constellation: Constellation) -> bytes:
+    """Rounded, because the last bits of a rotation differ from one LAPACK to the next."""
+    weights = code.weights
+    peak = abs(weights).max()
+    heading = json.dumps([code.name, weights.shape, f"{peak:.6e}"]).encode()
+    rounded: bytes = (np.round(weights / peak, 7) + 0.0).tobytes()
+    return heading + rounded + np.array(constellation.points()).tobytes()
 
 
 def _warn_of_unused_antennas(curve: Curve, num_rx: int) -> None:
@@ -197,6 +211,3 @@ class Point:
         # Measured channels may hold a rare dead one that the others give no hint of.
         errors, squares = self.bit_errors + longest / 2, self.squared_bit_errors + longest**2 / 4
         return low, max(high, rate_interval(errors, self.bits + longest, squares / errors)[1])
-
-
-Points: TypeAlias = Annotated[Sequence[Point], list_of(Point)]

@@ -14,11 +14,13 @@ def checked_fields(kind: _Class) -> _Class:
     return kind
 
 
-def list_of(kind: type) -> Callable[[str, Any], Any]:
+def list_of(*kinds: type) -> Callable[[str, Any], Any]:
     def convert(name: str, value: Any) -> Any:
         listed = value if isinstance(value, tuple) or not isinstance(value, Iterable) else [*value]
-        if not isinstance(listed, list | tuple) or not all(isinstance(v, kind) for v in listed):
-            raise wrong_kind(name, f"a list of {kind.__name__}", value)
+        if not isinstance(listed, list | tuple) or not all(isinstance(v, kinds) for v in listed):
+            raise wrong_kind(
+                name, "a list of " + " or ".join(kind.__name__ for kind in kinds), value
+            )
         return listed
 
     return convert

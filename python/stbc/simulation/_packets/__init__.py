@@ -1,0 +1,1 @@
+"""Packet error rates, through the packet link's own transmitter and receiver."""
