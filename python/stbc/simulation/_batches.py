@@ -2,15 +2,13 @@
 
 import dataclasses
 import functools
-import hashlib
 import pickle
 import threading
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from .. import _native
 from ._experiment import Curve, Experiment, Point, frame_length, link_of
-
-Counts: TypeAlias = tuple[int, int, int]  # bit errors, codeword errors, squared bit errors
+from ._tally import AnyBatch, Counts, Sweep, Tally, seed_of
 
 # A journal names batches by number, so their sizes are part of its format and must never change.
 _FIRST_BATCH_FRAMES = 256
@@ -27,12 +25,17 @@ class Batch(NamedTuple):
     seed: int
 
 
-def pack_link(curve: Curve, num_rx: int) -> bytes:
-    return pickle.dumps(link_of(curve, num_rx))
+def abandon_when(event: threading.Event) -> None:
+    """From now on, a long batch on this thread may end early once the event is set."""
+    _this_thread.abandoned = event
 
 
-def run_batch(link: bytes, batch: Batch) -> Counts:
-    """`link` is from pack_link(). Planning costs more than a small batch, so plans are kept."""
+def is_abandoned() -> bool:
+    return hasattr(_this_thread, "abandoned") and _this_thread.abandoned.is_set()
+
+
+def run_batch(link: bytes, batch: AnyBatch) -> Counts:
+    """`link` is pickled, and has simulator(). That costs more than a small batch, so it is kept."""
     if not hasattr(_this_thread, "simulator"):
         _this_thread.simulator = functools.lru_cache(_LINKS_KEPT)(
             lambda link, _instruction_set: _unpacked(link).simulator()
@@ -59,69 +62,41 @@ def _codeword_cost(curve: Curve, num_rx: int) -> int:
     return max(cost, code.num_tx**3) if conditions.differential else cost
 
 
-class PointTally:
-    """Counts batches in order and stops at the first that suffices, whenever the others arrive."""
-
+class _BitTally(Tally[Point]):
     def __init__(self, experiment: Experiment, curve: Curve, link: bytes, snr_db: float) -> None:
-        self.point, self.link = Point(curve, snr_db), link
-        self._experiment = experiment
-        self._most_codewords = max(1, experiment.max_bits // curve.bits_per_codeword)
-        # Batches double from small ones.
         largest = _LARGEST_BATCH_COST // _codeword_cost(curve, experiment.num_rx)
         frame = frame_length(curve)
-        self._first_size = max(
-            _FEWEST_CODEWORDS, frame * min(_FIRST_BATCH_FRAMES, largest // frame)
-        )
-        self._doublings = max(0, (largest // self._first_size).bit_length() - 1)
-        self._counted = self._issued = 0
-        self._early: dict[int, Counts] = {}
-
-    @property
-    def done(self) -> bool:
-        return self.progress >= 1
+        first_size = max(_FEWEST_CODEWORDS, frame * min(_FIRST_BATCH_FRAMES, largest // frame))
+        most = max(1, experiment.max_bits // curve.bits_per_codeword)
+        super().__init__(Point(curve, snr_db), link, first_size, largest, most)
+        self._experiment = experiment
 
     @property
     def progress(self) -> float:
         point = self.point
-        return min(
-            1,
-            max(point.bit_errors / self._experiment.errors, point.codewords / self._most_codewords),
+        return min(1, max(point.bit_errors / self._experiment.errors, point.codewords / self._most))
+
+    def _batch(self, index: int, size: int) -> Batch:
+        snr_db = self.point.snr_db
+        return Batch(snr_db, size, seed_of(self._experiment.seed, snr_db, index))
+
+    def _count(self, size: int, counts: Counts) -> None:
+        bits, codewords, squares = counts
+        self.point = dataclasses.replace(
+            self.point,
+            codewords=self.point.codewords + size,
+            bit_errors=self.point.bit_errors + bits,
+            codeword_errors=self.point.codeword_errors + codewords,
+            squared_bit_errors=self.point.squared_bit_errors + squares,
         )
 
-    @property
-    def outstanding(self) -> int:
-        return self._issued - self._counted
 
-    def issue(self) -> tuple[int, Batch] | None:
-        """The next batch that has neither run nor been issued, if the point may need it."""
-        self._issued = max(self._issued, self._counted)
-        while self._issued in self._early:
-            self._issued += 1
-        index, point = self._issued, self.point
-        if self.done or not self._size(index):
-            return None
-        self._issued += 1
-        digest = hashlib.sha256(
-            f"{self._experiment.seed} {point.snr_db!r} {index}".encode()
-        ).digest()
-        seed = int.from_bytes(digest[:8], "little")
-        return index, Batch(point.snr_db, self._size(index), seed)
-
-    def add(self, index: int, counts: Counts) -> None:
-        self._early[index] = counts
-        while not self.done and self._counted in self._early:
-            bits, codewords, squares = self._early.pop(self._counted)
-            self.point = dataclasses.replace(
-                self.point,
-                codewords=self.point.codewords + self._size(self._counted),
-                bit_errors=self.point.bit_errors + bits,
-                codeword_errors=self.point.codeword_errors + codewords,
-                squared_bit_errors=self.point.squared_bit_errors + squares,
-            )
-            self._counted += 1
-
-    def _size(self, index: int) -> int:
-        doubled = min(index, self._doublings)
-        size = self._first_size << doubled
-        before = size - self._first_size + (index - doubled) * size
-        return max(0, min(size, self._most_codewords - before))
+def bit_plan(experiment: Experiment) -> Sweep[Point]:
+    links = [pickle.dumps(link_of(curve, experiment.num_rx)) for curve in experiment.curves]
+    return Sweep(
+        [
+            _BitTally(experiment, curve, link, snr_db)
+            for curve, link in zip(experiment.curves, links, strict=True)
+            for snr_db in experiment.snr_db
+        ]
+    )

@@ -3,21 +3,32 @@
 import fcntl
 import json
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
-from ._batches import Counts
+from ._tally import Counts
 
-_HEADER = {"format": "gr-stbc-journal", "version": 1}
+_VERSION = 1
+
+
+class JournalKind(NamedTuple):
+    format: str
+    counts: int  # in a batch
+
+
+BIT_JOURNAL = JournalKind("gr-stbc-journal", 3)
+PACKET_JOURNAL = JournalKind("gr-stbc-packet-journal", 2)
 
 
 class Journal:
     """A header line, then a line for each batch, flushed as it is added."""
 
-    def __init__(self, path: Path, fingerprint: str, points: int) -> None:
+    def __init__(self, path: Path, kind: JournalKind, fingerprint: str, points: int) -> None:
+        self._kind = kind
+        header = {"format": kind.format, "version": _VERSION, "experiment": fingerprint}
         self._file = path.open("a+b", buffering=0)
         try:
             _lock(self._file, path)
-            self.batches = self._read(path, {**_HEADER, "experiment": fingerprint}, points)
+            self.batches = self._read(path, header, points)
         except BaseException:
             self._file.close()
             raise
@@ -42,22 +53,22 @@ class Journal:
         # A kill may have cut the last line short.
         first, *lines, torn = content.split(b"\n") if b"\n" in content else [b"", b""]
         found = _parsed(first)
-        if _is_newer(found):
+        if _is_newer(found, self._kind):
             raise ValueError(
                 f"{path} is a journal of version {found['version']}; this gr-stbc reads version "
-                f"{_HEADER['version']}"
+                f"{_VERSION}"
             )
         if found != header:
             raise ValueError(
                 f"{path} is not the journal of this simulation; move it, or write elsewhere"
             )
-        batches = []
+        batches, types = [], [int] * (2 + self._kind.counts)
         for number, line in enumerate(lines, 2):
             row = _parsed(line)
-            whole = isinstance(row, list) and [type(value) for value in row] == [int] * 5
+            whole = isinstance(row, list) and [type(value) for value in row] == types
             if not whole or min(row) < 0 or row[0] >= points:
                 raise ValueError(f"line {number} of {path} is damaged; delete that line to go on")
-            batches.append((row[0], row[1], (row[2], row[3], row[4])))
+            batches.append((row[0], row[1], tuple(row[2:])))
         self._file.truncate(len(content) - len(torn))
         return batches
 
@@ -75,11 +86,9 @@ def _lock(file: IO[bytes], path: Path) -> None:
         raise ValueError(f"another simulation is writing {path}") from None
 
 
-def _is_newer(header: Any) -> bool:
-    ours = isinstance(header, dict) and header.get("format") == _HEADER["format"]
-    return (
-        ours and isinstance(header.get("version"), int) and header["version"] > _HEADER["version"]
-    )
+def _is_newer(header: Any, kind: JournalKind) -> bool:
+    ours = isinstance(header, dict) and header.get("format") == kind.format
+    return ours and isinstance(header.get("version"), int) and header["version"] > _VERSION
 
 
 def _parsed(line: bytes) -> Any:

@@ -5,20 +5,24 @@ import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias, overload
 
 from .._support.checked import AnyInt, AnyPath, checked, wrong_kind
 from . import _workers
-from ._batches import Batch, Counts, PointTally, pack_link
+from ._batches import bit_plan
 from ._experiment import Experiment, Point
-from ._journal import Journal
+from ._journal import BIT_JOURNAL, PACKET_JOURNAL, Journal
+from ._kinds import AnyExperiment
+from ._packets.batches import packet_plan
+from ._packets.experiment import PacketExperiment, PacketPoint
+from ._tally import AnyBatch, Counts, Plan
 
-Progress: TypeAlias = Callable[[float, list[Point]], None]
+Progress: TypeAlias = Callable[[float, list[Any]], None]
 
 _SECONDS_BETWEEN_LOOKS = 0.5
 
 
-@checked
+@overload
 def simulate(
     experiment: Experiment,
     *,
@@ -26,11 +30,34 @@ def simulate(
     scheduler: str | None = None,
     journal: AnyPath | None = None,
     progress: Progress | None = None,
-) -> list[Point]:
-    """A Point for each curve and SNR, in that order. They depend on the experiment alone.
+) -> list[Point]: ...
+
+
+@overload
+def simulate(
+    experiment: PacketExperiment,
+    *,
+    jobs: AnyInt | None = None,
+    scheduler: str | None = None,
+    journal: AnyPath | None = None,
+    progress: Progress | None = None,
+) -> list[PacketPoint]: ...
+
+
+@checked
+def simulate(
+    experiment: AnyExperiment,
+    *,
+    jobs: AnyInt | None = None,
+    scheduler: str | None = None,
+    journal: AnyPath | None = None,
+    progress: Progress | None = None,
+) -> list[Point] | list[PacketPoint]:
+    """A point for each curve and SNR, in that order. They depend on the experiment alone.
 
     Args:
-        experiment: What to simulate.
+        experiment: An `Experiment`, which gives `Point`s, or a `PacketExperiment`, which gives
+            `PacketPoint`s. If that has a target, only the points near the target are given.
         jobs: The threads to run on, by default one a core.
         scheduler: The address of a Dask scheduler, to run on its workers instead. It and they must
             have this version of gr-stbc, which is checked before they are sent any work.
@@ -47,35 +74,33 @@ def simulate(
     """
     if progress is not None and not callable(progress):
         raise wrong_kind("progress", "a function", progress)
-    links = [pack_link(curve, experiment.num_rx) for curve in experiment.curves]
-    tallies = [
-        PointTally(experiment, curve, link, snr_db)
-        for curve, link in zip(experiment.curves, links, strict=True)
-        for snr_db in experiment.snr_db
-    ]
+    plan: Plan[Any]
+    if isinstance(experiment, PacketExperiment):
+        plan, kind = packet_plan(experiment), PACKET_JOURNAL
+    else:
+        plan, kind = bit_plan(experiment), BIT_JOURNAL
     with contextlib.ExitStack() as stack:
         workers = stack.enter_context(
             _workers.threads(jobs) if scheduler is None else _workers.cluster(scheduler)
         )
         record = None
         if journal is not None:
-            record = Journal(Path(journal), experiment.fingerprint, len(tallies))
+            record = Journal(Path(journal), kind, experiment.fingerprint, len(plan.tallies))
             stack.callback(record.close)
             for point, index, counts in record.batches:
-                tallies[point].add(index, counts)
-        _run(tallies, workers, record, progress or (lambda fraction, points: None))
-    return [tally.point for tally in tallies]
+                plan.tallies[point].add(index, counts)
+        _run(plan, workers, record, progress or (lambda fraction, points: None))
+    return plan.finished()
 
 
 def _run(
-    tallies: list[PointTally], workers: _workers.Workers, record: Journal | None, progress: Progress
+    plan: Plan[Any], workers: _workers.Workers, record: Journal | None, progress: Progress
 ) -> None:
-    running: dict[Future[Counts], tuple[int, int, Batch]] = {}
+    tallies = plan.tallies
+    running: dict[Future[Counts], tuple[int, int, AnyBatch]] = {}
     while True:
-        progress(
-            sum(t.progress for t in tallies) / len(tallies), [t.point for t in tallies if t.done]
-        )
-        unfinished = [number for number, tally in enumerate(tallies) if not tally.done]
+        unfinished = plan.wanted()
+        progress(plan.progress(), plan.finished())
         if not unfinished:
             return
         capacity = workers.capacity()

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pkgutil
+import threading
 import time
 import weakref
 from collections.abc import Iterable, Iterator
@@ -12,7 +13,8 @@ from typing import Any, Protocol
 from .._native import __version__
 from .._support.arguments import whole_number
 from .._support.pip import install_command
-from ._batches import Batch, Counts, run_batch
+from ._batches import abandon_when, run_batch
+from ._tally import AnyBatch, Counts
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_WITHOUT_WORKERS = 60
@@ -24,7 +26,7 @@ class Workers(Protocol):
     def capacity(self) -> int:
         """The batches worth having under way. Raises if none can ever run."""
 
-    def submit(self, link: bytes, batch: Batch) -> Future[Counts]: ...
+    def submit(self, link: bytes, batch: AnyBatch) -> Future[Counts]: ...
 
     def stranded(self, running: Iterable[Future[Counts]]) -> list[Future[Counts]]:
         """Cancels and returns those that will never run unless they are submitted again."""
@@ -33,10 +35,12 @@ class Workers(Protocol):
 @contextlib.contextmanager
 def threads(jobs: int | None) -> Iterator[Workers]:
     count = _cores() if jobs is None else whole_number("jobs", jobs, 1, 4096)
-    executor = ThreadPoolExecutor(count)
+    ended = threading.Event()
+    executor = ThreadPoolExecutor(count, initializer=abandon_when, initargs=(ended,))
     try:
         yield _Threads(executor, count)
     finally:
+        ended.set()
         executor.shutdown(cancel_futures=True)
 
 
@@ -54,7 +58,7 @@ class _Threads:
     def capacity(self) -> int:
         return self._count + 1
 
-    def submit(self, link: bytes, batch: Batch) -> Future[Counts]:
+    def submit(self, link: bytes, batch: AnyBatch) -> Future[Counts]:
         return self._executor.submit(run_batch, link, batch)
 
     def stranded(self, running: Iterable[Future[Counts]]) -> list[Future[Counts]]:
@@ -105,7 +109,7 @@ class _Cluster:
             self._call_roll()
         return 2 * sum(self._threads.values()) + bool(self._threads)
 
-    def submit(self, link: bytes, batch: Batch) -> Future[Counts]:
+    def submit(self, link: bytes, batch: AnyBatch) -> Future[Counts]:
         # Measured channels make a link large, so it is sent once. As a task's result, and not
         # scattered, it outlives the workers that hold it.
         with self._connected():
