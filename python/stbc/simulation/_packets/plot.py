@@ -1,0 +1,135 @@
+"""Packets lost and bits delivered, against the SNR."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._support.text import plot_text
+from .._drawing import MARKERS, Rate, bound_key, draw_rates, grey_key, snr_label, style_of
+from . import link
+from .experiment import PacketCurve, PacketExperiment, PacketPoint, by_curve, link_of
+from .results import phrases
+from .target import required_snr
+
+_LIMIT_LINE = {"linestyle": "--", "linewidth": 1}
+_BITS_LABEL = "bits delivered in a sample"
+_INCHES_A_KEY = 0.2
+_Keys = list[tuple[Any, str]]
+
+
+def draw_packets(
+    figure: Any, experiment: PacketExperiment, points: Sequence[PacketPoint], ebn0: bool
+) -> None:
+    first, *others = map(phrases, experiment.curves)
+    shared = [name for name in first if all(other[name] == first[name] for other in others)]
+    antennas = f"{experiment.num_rx} receive antenna{'s' * (experiment.num_rx > 1)}"
+    title = ["Rayleigh fading", antennas, _label(experiment.curves[0], shared)]
+    varied = [name for name in first if name not in shared]
+    if experiment.target is None:
+        axes, keys = _draw_curves(figure, by_curve(points), varied, ebn0)
+    else:
+        axes, keys = _draw_modes(figure, by_curve(points), varied, ebn0, experiment.target)
+    keys.append((grey_key(axes, **_LIMIT_LINE), "outage limit"))
+    figure.set_figheight(max(figure.get_figheight(), 1 + _INCHES_A_KEY * len(keys)))
+    # Beside the plots, in room that the layout leaves free.
+    legend = figure.legend(*zip(*keys, strict=True), fontsize="small", loc="center right")
+    inches = legend.get_window_extent().width / figure.dpi + 0.1
+    width = figure.get_figwidth()
+    figure.set_figwidth(width + inches)
+    figure.get_layout_engine().set(rect=(0, 0, width / (width + inches), 1))
+    figure.suptitle(", ".join(filter(None, title)), wrap=True)
+
+
+def _label(curve: PacketCurve, names: Collection[str]) -> str:
+    return plot_text(", ".join(w for name, w in phrases(curve).items() if w and name in names))
+
+
+def _shift(curve: PacketCurve, ebn0: bool) -> float:
+    return link.ebn0_over_snr_db(link_of(curve)) if ebn0 else 0
+
+
+def _draw_curves(
+    figure: Any, curves: list[list[PacketPoint]], varied: list[str], ebn0: bool
+) -> tuple[Any, _Keys]:
+    figure.set_size_inches(10, 4.6)
+    lost, delivered = figure.subplots(1, 2, sharex=True)
+    keys, limits, lowest = [], set(), 1e-2
+    for index, own in enumerate(curves):
+        own.sort(key=lambda point: point.snr_db)
+        curve, style = own[0].curve, style_of(index)
+        shift, simulated = _shift(curve, ebn0), link_of(curve, own[0].num_rx)
+        rates = [Rate(point.snr_db + shift, point.per, *point.interval) for point in own]
+        drawn = draw_rates(lost, rates, index, {"linewidth": 1})
+        keys.append((drawn, _label(curve, varied) or "simulated"))
+        bits = [point.bits_per_sample for point in own]
+        delivered.plot([rate.place for rate in rates], bits, linewidth=1, **style)
+        lowest = min(lowest, *(rate.value or rate.high for rate in rates))
+        if (limit := (link.outage_limit(simulated), shift)) not in limits:
+            limits.add(limit)
+            snr_db = np.linspace(own[0].snr_db - 0.5, own[-1].snr_db + 0.5, 81)
+            outages = [link.outage(simulated, snr) for snr in snr_db]
+            lost.plot(snr_db + shift, outages, color=style["color"], **_LIMIT_LINE)
+    if any(point.packets_lost == 0 for own in curves for point in own):
+        keys.append((bound_key(lost), "none lost: upper bound"))
+    lost.set(ylim=(lowest / 3, 1.2), yscale="log", ylabel="share of packets lost")
+    delivered.set(ylabel=_BITS_LABEL, ylim=(0, None))
+    for axes in (lost, delivered):
+        axes.set_xlabel(snr_label(ebn0))
+        axes.grid(alpha=0.3)
+    return lost, keys
+
+
+def _draw_modes(
+    figure: Any, curves: list[list[PacketPoint]], varied: list[str], ebn0: bool, target: float
+) -> tuple[Any, _Keys]:
+    """A plot for each channel, in which a line joins the rates of one link and constellation."""
+    of_channel = {"channel", "doppler"} & set(varied)
+    of_link = set(varied) - of_channel - {"constellation", "fec"}
+    lines: dict[tuple[str, str, str], list[list[PacketPoint]]] = {}
+    for own in curves:
+        names = of_channel, of_link, {"constellation"}
+        channel, colour, marker = (_label(own[0].curve, some) for some in names)
+        lines.setdefault((channel, colour, marker), []).append(own)
+    channels, colours, markers = (_distinct(key[i] for key in lines) for i in range(3))
+    count = max(1, len(channels))
+    figure.set_size_inches(8.5, 0.8 + 3.6 * count)
+    panels = figure.subplots(count, sharex=True, sharey=True, squeeze=False)[:, 0]
+    for (channel, colour, marker), modes in lines.items():
+        style = style_of(colours.index(colour))
+        style["marker"] = MARKERS[markers.index(marker) % len(MARKERS)]
+        _draw_line(panels[channels.index(channel)], modes, style, ebn0, target)
+    for axes, channel in zip(panels, channels, strict=False):
+        axes.set(title=channel, ylabel=_BITS_LABEL, ylim=(0, None))
+        axes.grid(alpha=0.3)
+    axes = panels[-1]
+    axes.set_xlabel(f"{snr_label(ebn0)} for {100 * target:g}% of packets lost")
+    keys = [
+        (axes.plot([], [], color=style_of(index)["color"])[0], colour or "simulated")
+        for index, colour in enumerate(colours)
+    ]
+    for index, marker in enumerate(markers):
+        keys.append((grey_key(axes, linestyle="", marker=style_of(index)["marker"]), marker))
+    return axes, keys
+
+
+def _distinct(labels: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(labels))
+
+
+def _draw_line(
+    axes: Any, modes: list[list[PacketPoint]], style: dict[str, Any], ebn0: bool, target: float
+) -> None:
+    rows = []
+    for own in modes:
+        curve = own[0].curve
+        simulated, shift = link_of(curve, own[0].num_rx), _shift(curve, ebn0)
+        snrs = np.add([*required_snr(own, target), link.outage_snr_db(simulated, target)], shift)
+        rows.append([(1 - target) * link.bits_per_sample(simulated), *snrs])
+    table = np.array(sorted(rows))
+    table[np.abs(table) == math.inf] = math.nan
+    bits, needed, low, high, limit = table.T
+    reach = np.nan_to_num([needed - low, high - needed])
+    axes.errorbar(needed, bits, xerr=reach, linewidth=1, capsize=2, **style)
+    axes.plot(limit, bits, color=style["color"], marker="|", alpha=0.5, **_LIMIT_LINE)
