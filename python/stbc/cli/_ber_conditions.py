@@ -3,7 +3,6 @@
 import argparse
 import functools
 import itertools
-import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from ..codes import _array_files
 from ..simulation import Conditions, Experiment, load_channels
 from ..simulation._conditions import scaled_channels
 from ._common import complain
+from ._simulating import MOST_CURVES, is_file, option_name
 
 NAMES = (
     "k_factor",
@@ -22,7 +22,6 @@ NAMES = (
     "channels",
     "differential",
 )
-_MOST_CURVES = 200
 _MOST_MATRIX_BYTES = 1 << 20
 
 
@@ -73,10 +72,6 @@ def add_condition_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--channels-variable", metavar="NAME", help="the array to read")
 
 
-def option_name(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def conditions_for(options: argparse.Namespace, num_tx: Sequence[int]) -> list[list[Conditions]]:
     """For each link, of num_tx[i] antennas, every combination of the values listed for it."""
     axes, variable = options.channels_axes, options.channels_variable
@@ -93,8 +88,8 @@ def conditions_for(options: argparse.Namespace, num_tx: Sequence[int]) -> list[l
             if path := chosen.get("channels"):
                 chosen.update(channels=load(path), channels_name=path)
             found[-1].append(Conditions(**chosen))
-            if sum(map(len, found)) > _MOST_CURVES:
-                raise ValueError(f"these lists make more than {_MOST_CURVES} curves")
+            if sum(map(len, found)) > MOST_CURVES:
+                raise ValueError(f"these lists make more than {MOST_CURVES} curves")
     return found
 
 
@@ -117,29 +112,24 @@ def report_scaling(experiment: Experiment) -> None:
 def files_read(options: argparse.Namespace) -> list[str]:
     texts = [text for name in NAMES for text in getattr(options, name) or ()]
     words = [word for text in texts for word in text.split(",")]
-    return list(filter(_is_file, [*options.code, *texts, *words]))
-
-
-def _is_file(text: str) -> bool:
-    """Path.is_file() raises for a list of numbers that is too long to be a name."""
-    return os.path.isfile(text)  # noqa: PTH113
+    return list(filter(is_file, [*options.code, *texts, *words]))
 
 
 def _values(name: str, text: str) -> list[Any]:
     read, expected = _READERS[name]
     takes_files = read in (_path, _correlation)
     values = []
-    for word in [text] if takes_files and _is_file(text) else text.split(","):
+    for word in [text] if takes_files and is_file(text) else text.split(","):
         try:
             values.append(read(word))
         except (ValueError, KeyError) as error:
-            cause = f" ({error})" if takes_files and _is_file(word) else ""
+            cause = f" ({error})" if takes_files and is_file(word) else ""
             raise ValueError(f"{option_name(name)} takes {expected}, not {word!r}{cause}") from None
     return values
 
 
 def _correlation(word: str) -> Any:
-    if not _is_file(word):
+    if not is_file(word):
         return complex(word)
     content = _array_files.read_file(Path(word), _MOST_MATRIX_BYTES)
     if not _array_files.is_numpy(content) and not _array_files.is_matlab(content):

@@ -1,12 +1,12 @@
-"""The files of one run of `ber`. None is lost before what replaces it is whole."""
+"""The files of one run of `ber` or `per`. None is lost before what replaces it is whole."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
 from .._support.files import check_writable
-from ..simulation import Experiment, Point, plot_results, write_csv
+from ..simulation import plot_results, write_csv
 from ..simulation._journal import check_idle
+from ..simulation._kinds import AnyExperiment, AnyPoints
 from ..simulation._plot import check_plottable
 
 
@@ -18,7 +18,7 @@ class Outputs:
     """
 
     def __init__(
-        self, experiment: Experiment, csv: Path | None, plot: Path | None, overwrite: bool
+        self, experiment: AnyExperiment, csv: Path | None, plot: Path | None, overwrite: bool
     ) -> None:
         self._experiment, self._csv, self._plot = experiment, csv, plot
         fingerprint = experiment.fingerprint
@@ -46,13 +46,13 @@ class Outputs:
             self.journal = pending
         self._rows = contents.get(csv, b"").count(fingerprint.encode()) if csv else 0
 
-    def update(self, finished: Sequence[Point]) -> None:
+    def update(self, finished: AnyPoints) -> None:
         """Keeps the CSV up to date with the finished points, unless it holds more already."""
         if self._csv and not self._replacing and len(finished) > self._rows:
             write_csv(self._experiment, finished, self._csv)
             self._rows = len(finished)
 
-    def finish(self, points: Sequence[Point]) -> None:
+    def finish(self, points: AnyPoints, ebn0: bool) -> None:
         if self._csv and self._kept_journal:
             if self.journal != self._kept_journal and self._kept_journal.exists():
                 check_idle(self._kept_journal)
@@ -60,7 +60,7 @@ class Outputs:
             if self.journal != self._kept_journal:
                 self.journal.replace(self._kept_journal)
         if self._plot:
-            plot_results(self._experiment, points, self._plot)
+            plot_results(self._experiment, points, self._plot, ebn0=ebn0)
         if not self._csv:
             self.journal.unlink(missing_ok=True)
 
