@@ -9,13 +9,14 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._native import __version__
-from . import _ber, _doctor, _info, _list, _measure, _rx, _score, _setup_grc, _trial, _tx
+from . import _ber, _doctor, _info, _list, _measure, _per, _rx, _score, _setup_grc, _trial, _tx
 from ._common import complain
 
 _COMMANDS = {
     "info": _info,
     "list": _list,
     "ber": _ber,
+    "per": _per,
     "tx": _tx,
     "rx": _rx,
     "trial": _trial,
