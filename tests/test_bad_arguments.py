@@ -10,7 +10,7 @@ from gnuradio import stbc
 
 MODULES = (stbc, stbc.link, stbc.analysis, stbc.simulation, stbc.reference)
 # Results, which only the module itself constructs.
-RECORDS = {"Point", "Recovery", "Summary", "TheoryCurve", "Verdict"}
+RECORDS = {"PacketPoint", "Point", "Recovery", "Summary", "TheoryCurve", "Verdict"}
 WRONG = {
     "None": None,
     "text": "wrong",
@@ -28,6 +28,7 @@ ALIASES = {"h": "h|csi", "sent_rate": "sent.rate"}
 CODE, QPSK = stbc.alamouti_code(), stbc.qam(4)
 CURVE = stbc.simulation.Curve(CODE, QPSK)
 EXPERIMENT = stbc.simulation.Experiment([CURVE], [0], errors=1, max_bits=100)
+PACKET_CURVE = stbc.simulation.PacketCurve(CODE, QPSK)
 VALID = {
     "a": 1,
     "amplitude": 0.2,
@@ -60,6 +61,7 @@ VALID = {
 }
 VALID_FOR = {
     "Experiment": {"snr_db": [0]},
+    "PacketExperiment": {"curves": [PACKET_CURVE], "snr_db": [0]},
     "ciod_code": {"num_tx": 4},
     "delay_profile": {"name": "epa", "sample_rate": 20e6},
     "ldpc_decode": {"llrs": np.ones((1, 80)), "k": 40},
@@ -72,6 +74,10 @@ VALID_FOR = {
     "plot_results": {"path": "new.png"},
     "quasi_orthogonal_code": {"num_tx": 4},
     "receive_file": {"recordings": ["sent.sigmf-meta"]},
+    "required_snr": {
+        "points": [stbc.simulation.PacketPoint(PACKET_CURVE, 0.0, 1, 9, 1)],
+        "target": 0.1,
+    },
     "theoretical_ber": {"snr_db": [0]},
     "transmit_file": {"path": "code.json"},
 }
