@@ -1,14 +1,20 @@
-"""What the packet receiver loses. Run: ./run python -m benchmarks.packet_errors --help"""
+"""What the packet receiver loses to impairments that `gr_stbc per` does not simulate.
+
+Run: ./run python -m benchmarks.packet_errors --help
+"""
 
 import argparse
+import functools
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio import stbc
+from gnuradio.stbc.simulation import PacketCurve, PacketExperiment, simulate
 from matplotlib.figure import Figure
 
-from .impaired_link import ImpairedLink
+from .impaired_link import TAP_POWERS, ImpairedLink
 from .real_air import Air, BenchLink, threshold
 
 CODES = {"alamouti": 8, "cuw:4:1": 6, "cuw:8:2": 5}  # and about the SNR that QPSK needs
@@ -43,35 +49,33 @@ def impairments(options: argparse.Namespace) -> None:
     for name, guess in CODES.items():
         for order in (4, 16):
             link = stbc.named_code(name), stbc.qam(order), options.bytes, options.packets
-            still = threshold(BenchLink(*link, Air()).loss, guess + MORE_SNR[order])
+            still = threshold(
+                BenchLink(*link, Air(), ldpc=options.ldpc).loss, guess + MORE_SNR[order]
+            )
             costs = [
-                threshold(BenchLink(*link, air).loss, still) - still for air in airs(order).values()
+                threshold(BenchLink(*link, air, ldpc=options.ldpc).loss, still) - still
+                for air in airs(order).values()
             ]
             print_row(f"`{name}`, {NAMES[order]}", f"{still:.1f}", *(f"{c:.1f}" for c in costs))
 
 
-def knowledge(options: argparse.Namespace) -> None:
-    """The SNR for 1% loss with perfect knowledge, and how much more packet_rx needs."""
-    print_row("Link", "Perfect knowledge, dB", "Perfect radio", "Real radio")
-    print_row("---", "--:", "--:", "--:")
+def radio(options: argparse.Namespace) -> None:
+    """How much more SNR 1% loss needs with a radio's errors of frequency, clock, phase and DC."""
+    print_row("Link", *NAMES.values())
+    print_row("---", *["--:"] * len(NAMES))
     for name, guess in {"alamouti": 7, "cuw:4:1": 5, "cuw:8:1": 3}.items():
-        for order, more in MORE_SNR.items():
-            with tempfile.TemporaryDirectory() as folder:
-                link = ImpairedLink(
-                    stbc.named_code(name), options.packets, Path(folder), order=order
-                )
-                ideal, *ours = _knowledge_thresholds(link, options.packets, guess + more)
-            costs = (f"{snr_db - ideal:.1f}" for snr_db in ours)
-            print_row(f"`{name}`, {NAMES[order]}", f"{ideal:.1f}", *costs)
+        costs = [
+            _radio_cost(stbc.named_code(name), order, options.packets, guess + more)
+            for order, more in MORE_SNR.items()
+        ]
+        print_row(f"`{name}`", *(f"{cost:.1f}" for cost in costs))
 
 
-def _knowledge_thresholds(link: ImpairedLink, packets: int, guess: float) -> list[float]:
-    ideal = threshold(lambda snr_db: link.ideal_errors(snr_db) / packets, guess)
-    return [
-        ideal,
-        threshold(lambda snr_db: link.errors(snr_db, perfect_radio=True) / packets, ideal),
-        threshold(lambda snr_db: link.errors(snr_db) / packets, ideal),
-    ]
+def _radio_cost(code: stbc.Code, order: int, packets: int, guess: float) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        link = ImpairedLink(code, packets, Path(folder), order=order)
+        perfect = threshold(lambda snr_db: link.errors(snr_db, perfect_radio=True) / packets, guess)
+        return threshold(lambda snr_db: link.errors(snr_db) / packets, perfect) - perfect
 
 
 def limits(options: argparse.Namespace) -> None:
@@ -82,15 +86,15 @@ def limits(options: argparse.Namespace) -> None:
     moving, whistling = figure.subplots(1, 2, sharey=True)
     for colour, name in enumerate(CODES):
         for order, snr_db, style in [(4, 15, "o-"), (16, 20, "s--")]:
-            link = stbc.named_code(name), stbc.qam(order), options.bytes, options.packets
+            link = stbc.named_code(name), stbc.qam(order), snr_db, options
             label = f"{name}, {NAMES[order]}, {snr_db} dB"
-            for axes, values, conditions in [
-                (moving, dopplers, [Air(doppler=doppler) for doppler in dopplers]),
-                (whistling, levels, [Air(tones=[(0.164, level)]) for level in levels]),
+            for axes, values, loss_at in [
+                (moving, dopplers, functools.partial(_loss_to_doppler, *link)),
+                (whistling, levels, functools.partial(_loss_to_tone, *link)),
             ]:
                 losses: list[float] = []
-                for air in conditions:
-                    losses.append(100 * BenchLink(*link, air).loss(snr_db))
+                for value in values:
+                    losses.append(100 * loss_at(value))
                     if losses[-1] == 100:  # hopeless packets take longest
                         break
                 print(label, *(f"{loss:.1f}" for loss in losses), flush=True)
@@ -107,14 +111,32 @@ def limits(options: argparse.Namespace) -> None:
     figure.savefig(options.plot, dpi=110)
 
 
+def _loss_to_doppler(
+    code: stbc.Code, points: Any, snr_db: float, options: argparse.Namespace, doppler: float
+) -> float:
+    link = {"ldpc": options.ldpc, "packet_bytes": options.bytes}
+    curve = PacketCurve(code, points, tap_powers=TAP_POWERS, doppler=doppler, **link)
+    packets = options.packets
+    return float(simulate(PacketExperiment([curve], [snr_db], 1, packets, packets))[0].per)
+
+
+def _loss_to_tone(
+    code: stbc.Code, points: Any, snr_db: float, options: argparse.Namespace, level_db: float
+) -> float:
+    air = Air(tones=[(0.164, level_db)])
+    link = BenchLink(code, points, options.bytes, options.packets, air, ldpc=options.ldpc)
+    return link.loss(snr_db)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
-    for run, packets in [(impairments, 1000), (knowledge, 1500), (limits, 100)]:
+    for run, packets in [(impairments, 1000), (radio, 1500), (limits, 100)]:
         command = commands.add_parser(run.__name__, help=(run.__doc__ or "").replace("%", "%%"))
         command.set_defaults(run=run)
         command.add_argument("--packets", type=int, default=packets, help="at each point")
-        if run is not knowledge:
+        if run is not radio:
+            command.add_argument("--ldpc", metavar="RATE", help="default: the convolutional code")
             command.add_argument("--bytes", type=int, default=1500, help="in a packet")
         if run is limits:
             command.add_argument("plot", type=Path)
