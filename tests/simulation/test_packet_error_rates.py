@@ -151,3 +151,16 @@ def test_counts_depend_on_the_seed_and_not_on_threads_or_other_curves():
     assert simulate(PacketExperiment(curves, **settings), jobs=3) == points
     assert simulate(PacketExperiment(curves[1:], [5], errors=40), jobs=2) == points[3:]
     assert simulate(PacketExperiment(curves, **settings, seed=1)) != points
+
+
+@pytest.mark.parametrize(
+    ("order", "ldpc", "snr_db", "best"), [(4, "3/4", 8, "cuw:4:1"), (16, "1/3", 7, "hopping:4")]
+)
+def test_the_manual_names_the_better_code(order, ldpc, snr_db, best):
+    points = {
+        name: count(PacketCurve(stbc.named_code(name), stbc.qam(order), ldpc=ldpc), snr_db, 1200)
+        for name in ("cuw:4:1", "hopping:4")
+    }
+    winner = points.pop(best)
+    (loser,) = points.values()
+    assert winner.packets_lost < 0.9 * loser.packets_lost
