@@ -24,6 +24,12 @@ SOUND = {
     "snr_db": 0,
     "weights": CODE.weights,
 }
+PACKET_CURVE = simulation.PacketCurve(CODE, stbc.qam(4))
+SOUND_FOR = {
+    "PacketExperiment": {"curves": [PACKET_CURVE]},
+    "PacketPoint": {"curve": PACKET_CURVE},
+    "required_snr": {"points": [simulation.PacketPoint(PACKET_CURVE, 0)], "target": 0.1},
+}
 RESULTS = {"Summary", "TheoryCurve", "Verdict"}
 CALLS = [
     getattr(module, name)
@@ -36,7 +42,8 @@ CALLS = [
 @pytest.mark.parametrize("call", CALLS, ids=lambda call: call.__name__)
 def test_the_bad_argument_is_named(call):
     parameters = inspect.signature(call).parameters
-    needed = {name: SOUND[name] for name, p in parameters.items() if p.default is p.empty}
+    sound = SOUND | SOUND_FOR.get(call.__name__, {})
+    needed = {name: sound[name] for name, p in parameters.items() if p.default is p.empty}
     for name in parameters:
         with pytest.raises(ValueError, match=rf"\b{name}\b"):
             call(**{**needed, name: object()})
