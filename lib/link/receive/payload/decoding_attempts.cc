@@ -106,7 +106,7 @@ bool decoding_attempts::from_soft_decisions(const packet_state& packet)
         d_doppler = d_detector.redetect(packet, d_decided, d_doppler);
         return decode();
     };
-    return take_turns(d_coder, d_decided, attempt, d_interrupted);
+    return take_turns(d_coder, d_decided, attempt, d_interrupted, !d_is_static);
 }
 
 // Most of a failed packet's decoded bits are right, so they train the channel far better than soft

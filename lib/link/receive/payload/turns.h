@@ -14,10 +14,11 @@ namespace gr::stbc::link
 //! coder's soft output after a failure. attempt() detects with it, decodes, and says the same.
 template <class Attempt>
 bool take_turns(payload_coder& coder, soft_decisions& decided, Attempt attempt,
-                const std::function<bool()>& interrupted)
+                const std::function<bool()>& interrupted, bool channel_moves = false)
 {
-    // Twice as many turns save under 1% more of the packets at the edge.
-    constexpr int most_turns = 8;
+    // In still air, twice as many turns save under 1% more of the packets at the edge. The estimate
+    // of a moving channel goes on improving for longer.
+    const int most_turns = channel_moves ? 16 : 8;
     // It stops when the decoder has grown no surer for so many turns. One is too impatient.
     constexpr int patience = 2;
     float surest = llr_information(decided.posteriors);
