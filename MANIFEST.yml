@@ -18,6 +18,6 @@ gr_supported_version:
 description: |-
   Transmit diversity for 2 to 64 antennas: Alamouti, Clifford unitary-weight, orthogonal,
   quasi-orthogonal, Golden and Silver codes, and any linear code of your own. It has a streaming
-  encoder, exact hard and soft decoders, a MIMO fading channel, an OFDM packet link, and an
-  error-rate simulator.
+  encoder, exact hard and soft decoders, a MIMO fading channel, an OFDM packet link with LDPC,
+  and simulators of bit and packet error rates.
 file_format: 1
