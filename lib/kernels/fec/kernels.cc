@@ -16,7 +16,7 @@ namespace
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-#include "kernels/fec/quantiser-inl.h"
+#include "kernels/quantiser-inl.h"
 #include "kernels/fec/viterbi-inl.h"
 
 #include "kernels/fec/syndrome-inl.h"
