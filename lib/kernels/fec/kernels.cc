@@ -23,7 +23,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 const fec_kernels* table()
 {
-    static const fec_kernels kernels{quantise, decode};
+    static const fec_kernels kernels{quantise<trellis::largest_soft_bit>, decode};
     return &kernels;
 }
 

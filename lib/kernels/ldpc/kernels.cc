@@ -21,11 +21,17 @@ namespace hn = hwy::HWY_NAMESPACE;
 #include "kernels/ldpc/columns-inl.h"
 #include "kernels/ldpc/layer-inl.h"
 #include "kernels/ldpc/soft_bits-inl.h"
+#include "kernels/quantiser-inl.h"
 
 const ldpc_kernels* table()
 {
-    static const ldpc_kernels kernels{
-        quantise, negate, add, double_column, update, update_by_min_sum, count_unsatisfied};
+    static const ldpc_kernels kernels{quantise<ldpc::largest_soft_bit>,
+                                      negate,
+                                      add,
+                                      double_column,
+                                      update,
+                                      update_by_min_sum,
+                                      count_unsatisfied};
     return &kernels;
 }
 
