@@ -25,7 +25,7 @@ def run(options: argparse.Namespace) -> None:
         f"\nWith {options.constellation}. Beaten: another of the same rate has no less diversity\n"
         "or coding gain and no more candidates, and is better in one of these or in peak power.\n"
         "These figures assume no error correction. With LDPC of rate 1/2 or less, on 4 or 8\n"
-        "antennas, hopping needs the same SNR as CUW with QPSK and up to 0.9 dB less with 16-QAM,\n"
+        "antennas, hopping needs the same SNR as CUW with QPSK and up to 0.8 dB less with 16-QAM,\n"
         "but has higher peaks. gr_stbc per compares codes with error correction."
     )
     if not all(summary.exhaustive for summary in summaries):
