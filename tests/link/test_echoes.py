@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from gnuradio import stbc
+from gnuradio.stbc.simulation import PacketCurve, PacketExperiment, simulate
 from scipy import fft
 
+from benchmarks.impaired_link import TAP_POWERS
 from benchmarks.real_air import Air, BenchLink, delivered
 from link.air import SINGLE, noisy, payloads, received, transmitted
 from support import gaussian
@@ -73,3 +75,9 @@ def test_the_window_takes_in_every_path_of_thousands_of_channels(name, order):
     code, points = stbc.named_code(name), stbc.qam(order)
     (samples,) = BenchLink(code, points, 600, 4000, Air(), fec=False).streams(90)
     assert delivered(code, points, [samples], fec=False) == 4000
+
+
+def test_paths_that_a_rough_first_timing_invents_do_not_move_the_window():
+    curve = PacketCurve(stbc.sweeping_code(8), stbc.qam(16), fec=False, tap_powers=TAP_POWERS)
+    (point,) = simulate(PacketExperiment([curve], [80], 1, 3000, 3000))
+    assert (point.packets, point.packets_lost) == (3000, 0)

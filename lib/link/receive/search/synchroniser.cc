@@ -29,9 +29,15 @@ bool synchroniser::acquire(int64_t candidate, packet_state& packet)
         return std::clamp(first + shift, candidate - size, candidate + size / 2);
     };
     const auto [shift, alias] = d_training.profile().window_shifts();
+    const int centring = d_training.profile().strongest_delay() - d_layout.cp_len / 2;
     int64_t start = shifted(shift);
     if (alias && mirror_error(shifted(*alias), packet) < mirror_error(start, packet))
         start = shifted(*alias);
+    // Interference between symbols in the first reading can pass for paths, and pull the window to
+    // one side. Noise alone does not halve the error.
+    if (4 * std::abs(shift - centring) >= d_layout.cp_len &&
+        2 * mirror_error(shifted(centring), packet) < mirror_error(start, packet))
+        start = shifted(centring);
     packet.start = start;
     return d_training.estimate(packet);
 }
