@@ -2,6 +2,7 @@
 #include "packet_source.h"
 
 #include "channel/gaussian_source.h"
+#include "link/receive/arithmetic.h"
 
 namespace gr::stbc
 {
@@ -50,8 +51,9 @@ void packet_source::send(const uint8_t* payload)
     link::sample* kept = d_columns.data();
     for (size_t block = 0; block < blocks; ++block) {
         d_encoder.encode_block(d_builder.columns());
-        for (int antenna = 0; antenna < layout.num_tx; ++antenna)
-            kept = std::copy_n(d_builder.columns()[antenna], d_builder.columns_length(), kept);
+        for (int antenna = 0; antenna < layout.num_tx;
+             ++antenna, kept += d_builder.columns_length())
+            link::copy_values(d_builder.columns()[antenna], d_builder.columns_length(), kept);
         d_builder.build_block();
         position = take_piece(position);
     }
@@ -60,8 +62,8 @@ void packet_source::send(const uint8_t* payload)
 size_t packet_source::take_piece(size_t position)
 {
     for (int antenna = 0; antenna < layout.num_tx; ++antenna)
-        std::copy_n(d_builder.piece(antenna), d_builder.piece_length(),
-                    d_streams[antenna] + position);
+        link::copy_values(d_builder.piece(antenna), d_builder.piece_length(),
+                          d_streams[antenna] + position);
     return position + d_builder.piece_length();
 }
 
