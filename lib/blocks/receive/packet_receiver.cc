@@ -103,11 +103,13 @@ private:
     {
         size_t done = d_kept;
         d_input.read_tags(done, supply);
-        for (; supply - done > plain_buffer && !is_being_stopped(); search())
+        d_has_unsearched = supply - done <= plain_buffer;
+        while (done < supply && !is_being_stopped()) {
             done += d_input.append(in, done, supply);
-        while (done < supply && !is_being_stopped())
-            done += d_input.append(in, done, supply);
-        d_has_unsearched = true;
+            if (!d_has_unsearched)
+                search();
+        }
+        d_workers.flush();
         d_kept = done > 0;
         consume_each(int(done - d_kept));
     }
