@@ -56,8 +56,8 @@ def simulate(
     """A point for each curve and SNR, in that order. They depend on the experiment alone.
 
     Args:
-        experiment: An `Experiment`, which gives `Point`s, or a `PacketExperiment`, which gives
-            `PacketPoint`s. If that has a target, only the points near the target are given.
+        experiment: An `Experiment`, whose points are `Point`, or a `PacketExperiment`, whose points
+            are `PacketPoint`. If that has a target, only the points near the target are given.
         jobs: The threads to run on, by default one a core.
         scheduler: The address of a Dask scheduler, to run on its workers instead. It and they must
             have this version of gr-stbc, which is checked before they are sent any work.
