@@ -34,6 +34,7 @@ def airs(order: int) -> dict[str, Air]:
         "Weak bursts": Air(burst_db=5),
         "Strong bursts": Air(burst_db=20),
         "Carrier offset": Air(carrier_offset=0.12),
+        "Clock offset": Air(clock_offset=40e-6),
         "IQ imbalance": Air(iq_imbalance=(2, 10)),
     }
 

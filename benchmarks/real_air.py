@@ -9,6 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, stbc
 from numpy.typing import NDArray
+from scipy import signal
 
 from .impaired_link import PADDING, PREAMBLE, SAMPLE, SYMBOL, TAP_POWERS
 
@@ -28,6 +29,7 @@ class Air:
     clicks: bool = False
     burst_db: float | None = None  # on 4% of the data symbols, picked at random
     carrier_offset: float = 0
+    clock_offset: float = 0  # by which the receiver samples faster
     iq_imbalance: tuple[float, float] = (0, 0)  # dB and degrees
 
 
@@ -57,6 +59,14 @@ def burst_of(code: stbc.Code, points: object, payload: bytes, **options: object)
     return scaled
 
 
+def stretched(burst: Samples, share: float) -> Samples:
+    """Resampled exactly, over a span that gains a whole number of samples. Its padding shrinks."""
+    gained = int(np.ceil(share * len(burst)))
+    span = round(gained / share)
+    resampled = signal.resample(np.pad(burst, [(0, span - len(burst)), (0, 0)]), span + gained)
+    return np.asarray(resampled[: len(burst)], np.complex64)
+
+
 class BenchLink:
     """One payload, sent many times. Each packet has its own channel at each receive antenna, and
     one seed gives the same channels and noise in every air, as each packet begins. The
@@ -77,6 +87,8 @@ class BenchLink:
         self._code, self._points, self._air, self._seed = code, points, air, seed
         self._packets = packets
         burst = burst_of(code, points, np.random.default_rng(seed).bytes(size), **options)
+        if air.clock_offset:
+            burst = stretched(burst, air.clock_offset)
         self._faded = [self._fade(burst, antenna) for antenna in range(num_rx)]
         self._noise = gaussian(np.random.default_rng(seed), min(NOISE_POOL, 64 * len(burst)))
 
