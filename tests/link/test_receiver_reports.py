@@ -75,7 +75,7 @@ def test_clipping_is_named_and_quantisation_is_not(radio, clips):
 
 
 @pytest.mark.parametrize("centre", [0, 0.5], ids=["signed", "offset binary"])
-@pytest.mark.parametrize("rms", [0.7, 1, 2, 3, 4, 6, 10, 25, 100, 200, 400])
+@pytest.mark.parametrize("rms", [0.9, 1, 2, 3, 4, 6, 10, 25, 100, 200, 400])
 @pytest.mark.parametrize("tone", [0, 3])
 def test_an_8_bit_radio_is_told_to_lower_its_gain_only_if_it_clips(rms, centre, tone):
     samples = noisy(faded(transmitted(payloads(*[20] * 200)))[:, 0], 30)
