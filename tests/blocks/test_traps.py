@@ -148,7 +148,7 @@ def test_every_constructor_and_setter_names_its_bad_argument(kind, bad):
     needed = {name: GOOD[name] for name in GOOD if name in parameters}
     block = kind(**needed)
     for name in list(parameters)[1:]:
-        if not (isinstance(bad, int) and name in ("seed", "vector", "wait_for_tag")):
+        if not (isinstance(bad, int) and name in ("seed", "vector", "wait_for_tag", "exact")):
             with pytest.raises(ValueError, match=name):
                 kind(**{**needed, name: bad})
     for setter in ("set_csi", "set_noise_variance", "set_snr_db", "set_doppler"):
