@@ -107,11 +107,9 @@ def test_memory_does_not_grow_with_the_stream(gr_stbc, air):
 def test_an_interruption_ends_the_wait_for_a_silent_recorder(gr_stbc):
     reading, writing = os.pipe()
     os.write(writing, bytes(4096))
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     with as_standard_input(reading):
         outcome = gr_stbc("rx - --format cu8 --code alamouti -o got")
-    signal.signal(signal.SIGINT, handler)
     os.close(writing)
     assert (outcome.status, list(Path().iterdir())) == (130, [])
 

@@ -65,10 +65,8 @@ def test_a_command_that_fails_destroys_nothing(gr_stbc, recorded, line):
 def test_an_interruption_is_not_taken_for_the_end_of_the_recording(gr_stbc, recorded):
     with Path("air.sigmf-data").open("r+b") as samples:
         samples.truncate(1 << 32)
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     outcome = gr_stbc("rx air -o got")
-    signal.signal(signal.SIGINT, handler)
     Path("air.sigmf-data").unlink()
     assert (outcome.status, set(contents())) == (130, {"sent", "air.sigmf-meta"})
 
