@@ -29,8 +29,8 @@ class Air:
     clicks: bool = False
     burst_db: float | None = None  # on 4% of the data symbols, picked at random
     carrier_offset: float = 0
-    clock_offset: float = 0  # by which the receiver samples faster
     iq_imbalance: tuple[float, float] = (0, 0)  # dB and degrees
+    clock_offset: float = 0  # by which the receiver samples faster
 
 
 def gaussian(rng: np.random.Generator, *shape: int) -> Samples:
