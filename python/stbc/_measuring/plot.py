@@ -59,9 +59,8 @@ def _draw_rates(
     measured = rate > 0
     axes.plot(gains, np.where(measured, rate, np.nan), markersize=5, zorder=3, **style)
     axes.vlines(gains[measured], low[measured], high[measured], style["color"], alpha=0.55)
-    axes.scatter(
-        [gains[measured]] * 2, [low[measured], high[measured]], c=style["color"], marker="_"
-    )
+    for ends in (low, high):
+        axes.scatter(gains[measured], ends[measured], c=style["color"], marker="_")
 
 
 def _mark_faults(axes: Any, findings: Sequence[Finding], span: float, named: bool) -> None:
