@@ -38,7 +38,8 @@ class Reception:
 
     def __init__(self, graph, receiver, payloads=None):
         self.payloads, self.metadata = [] if payloads is None else payloads, []
-        sink = PduSink(self._take)
+        # A second run of the graph would crash if its Python sink had been collected.
+        sink = self._sink = PduSink(self._take)
         graph.msg_connect(receiver, "pdus", sink, "pdus")
         graph.run()
         sink.drain()
