@@ -44,26 +44,49 @@ def test_a_second_run_counts_positions_afresh():
     assert np.array_equal(second.values("sample_offset"), offsets)
 
 
+class RoomGauge(gr.basic_block):
+    """Plays samples, and notes the most room that it was offered. It ignores its input, without
+    which GNU Radio would not pass a hierarchical block's limit on to it.
+    """
+
+    def __init__(self, samples):
+        super().__init__("room_gauge", [np.complex64], [np.complex64])
+        self.samples, self.position, self.room = samples, 0, 0
+
+    def forecast(self, _, inputs):
+        return [0] * inputs
+
+    def general_work(self, _, outputs):
+        self.room = max(self.room, len(outputs[0]))
+        piece = self.samples[self.position :][: len(outputs[0])]
+        outputs[0][: len(piece)] = piece
+        self.position += len(piece)
+        return len(piece) or -1
+
+
 @pytest.mark.parametrize("holder", [False, True], ids=["block", "hierarchical"])
 @pytest.mark.parametrize("limit", [512, 4096, 8192, 20_000, None])
 def test_a_buffer_limit_before_the_receiver_holds_and_without_one_the_buffer_grows(limit, holder):
     gc.collect()  # another test's limit would count too
     packets = payloads(100, 4095)
     graph, receiver = gr.top_block(), stbc.packet_rx(CODE, QPSK)
-    source = blocks.vector_source_c(noisy(faded(transmitted(packets))[:, 0], 20))
-    last = limited = blocks.multiply_const_cc(1)
+    source = limited = RoomGauge(noisy(faded(transmitted(packets))[:, 0], 20))
     if holder:
-        limited = gr.hier_block2("holder", *[gr.io_signature(1, 1, 8)] * 2)
-        limited.connect(limited, blocks.copy(8), last, limited)
+        limited = gr.hier_block2("holder", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, 8))
+        limited.connect(blocks.null_source(8), source, limited)
+    else:
+        graph.connect(blocks.null_source(8), source)
     if limit:
         limited.set_max_output_buffer(limit)
-    graph.connect(source, limited, receiver)
+    graph.connect(limited, receiver)
+    receptions = []  # their sinks stay connected, so they must stay alive
     for _ in range(2):
-        source.rewind()
-        assert Reception(graph, receiver).payloads == packets
-        # The scheduler writes the size that it allocated over the limit, in whole pages.
-        size = last.max_output_buffer(0)
-        assert size <= max(limit, mmap.PAGESIZE // 8) if limit else size > 100_000
+        source.position = source.room = 0
+        receptions.append(Reception(graph, receiver))
+        assert receptions[-1].payloads == packets
+        # The scheduler offers half of a buffer, which is a whole number of pages.
+        size = 2 * source.room
+        assert size <= limit + mmap.PAGESIZE // 8 if limit else size > 100_000
 
 
 @pytest.mark.parametrize("chunk", [None, 333])
