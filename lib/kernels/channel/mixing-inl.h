@@ -39,43 +39,63 @@ HWY_INLINE void add_product(V a_real, V a_imag, V b_real, V b_imag, V& real, V& 
     imag = MulAdd(a_imag, b_real, MulAdd(a_real, b_imag, imag));
 }
 
-//! As many pieces of so many vectors as fit from `first` on. Returns where they end.
+#if HWY_TARGET != HWY_SCALAR
+
+//! As many pieces of so many vectors as fit from `first` on. Returns where they end. Each sample
+//! stays a pair of lanes, and its sum is in the order of add_product().
 template <size_t Vectors, class D>
 HWY_INLINE size_t mix_held_pieces(D tag, const sample* const* in, size_t inputs, size_t offset,
                                   const sample* gains, size_t gain_stride, size_t first,
                                   size_t count, sample* out)
 {
-    constexpr size_t step = hn::MaxLanes(D());
+    constexpr size_t step = hn::MaxLanes(D()) / 2;
+    const auto imag_signs = OddEven(Set(tag, -0.0f), Zero(tag));
     for (; first + Vectors * step <= count; first += Vectors * step) {
-        hn::Vec<D> real[Vectors], imag[Vectors], x_real, x_imag;
-#pragma GCC unroll 4
+        hn::Vec<D> sums[Vectors];
+#pragma GCC unroll 8
         for (size_t v = 0; v < Vectors; ++v)
-            hn::LoadInterleaved2(tag, floats(out + first + v * step), real[v], imag[v]);
+            sums[v] = LoadU(tag, floats(out + first + v * step));
         for (size_t k = 0; k < inputs; ++k) {
             const float* gain = floats(gains + k * gain_stride);
-#pragma GCC unroll 4
+            const auto real = Xor(Set(tag, gain[0]), imag_signs), imag = Set(tag, gain[1]);
+#pragma GCC unroll 8
             for (size_t v = 0; v < Vectors; ++v) {
-                hn::LoadInterleaved2(tag, floats(in[k] + offset + first + v * step), x_real,
-                                     x_imag);
-                add_product(Set(tag, gain[0]), Set(tag, gain[1]), x_real, x_imag, real[v], imag[v]);
+                // With the sample itself in both products, GCC loads it twice.
+                const auto conjugate =
+                    Xor(LoadU(tag, floats(in[k] + offset + first + v * step)), imag_signs);
+                sums[v] = MulAdd(imag, Reverse2(tag, conjugate), MulAdd(real, conjugate, sums[v]));
             }
         }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (size_t v = 0; v < Vectors; ++v)
-            hn::StoreInterleaved2(real[v], imag[v], tag, floats(out + first + v * step));
+            StoreU(sums[v], tag, floats(out + first + v * step));
     }
     return first;
 }
+
+#endif
 
 // Each sum waits for its last product, so with many taps it pays to keep several sums going.
 void mix_held(const sample* const* in, size_t inputs, size_t offset, const sample* gains,
               size_t gain_stride, size_t count, sample* out)
 {
-    constexpr hn::CappedTag<float, 4> d_four;
-    size_t done = mix_held_pieces<4>(d, in, inputs, offset, gains, gain_stride, 0, count, out);
-    done = mix_held_pieces<1>(d, in, inputs, offset, gains, gain_stride, done, count, out);
-    done = mix_held_pieces<1>(d_four, in, inputs, offset, gains, gain_stride, done, count, out);
-    mix_held_pieces<1>(d_single, in, inputs, offset, gains, gain_stride, done, count, out);
+    size_t done = 0;
+#if HWY_TARGET != HWY_SCALAR
+    constexpr hn::CappedTag<float, 8> d_eight;
+    done = mix_held_pieces<8>(d, in, inputs, offset, gains, gain_stride, done, count, out);
+    done = mix_held_pieces<2>(d, in, inputs, offset, gains, gain_stride, done, count, out);
+    done = mix_held_pieces<1>(d_eight, in, inputs, offset, gains, gain_stride, done, count, out);
+#endif
+    const auto one = [](float part) HWY_ATTR { return Set(d_single, part); };
+    for (; done < count; ++done) {
+        auto real = one(out[done].real()), imag = one(out[done].imag());
+        for (size_t k = 0; k < inputs; ++k) {
+            const sample gain = gains[k * gain_stride], x = in[k][offset + done];
+            add_product(one(gain.real()), one(gain.imag()), one(x.real()), one(x.imag()), real,
+                        imag);
+        }
+        out[done] = {GetLane(real), GetLane(imag)};
+    }
 }
 
 void mix_varying(const sample* const* in, size_t inputs, const sample* gains, size_t count,
