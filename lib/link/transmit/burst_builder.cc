@@ -20,14 +20,17 @@ burst_builder::burst_builder(const framing& layout, double amplitude)
     : d_layout(&layout), d_header(layout), d_inverse(layout.fft_size),
       d_kernels(active_transmit_kernels()), d_head(layout.num_tx * layout.head_length()),
       d_codewords(layout.num_tx * columns_length()),
-      d_block(layout.num_tx * layout.block_length * layout.symbol_length())
+      d_block(layout.num_tx * layout.block_length * layout.symbol_length()),
+      d_pilots(layout.pilots.size())
 {
     for (const int frequency : layout.frequencies)
         d_bins.push_back(layout.bin(frequency));
     for (const int index : layout.data)
         d_data_bins.push_back(d_bins[index]);
-    for (int antenna = 0; antenna < layout.num_tx; ++antenna)
+    for (int antenna = 0; antenna < layout.num_tx; ++antenna) {
         d_columns.push_back(&d_codewords[antenna * columns_length()]);
+        d_block_streams.push_back(&d_block[antenna * (d_block.size() / layout.num_tx)]);
+    }
     rescale(layout, checked_amplitude(amplitude));
 }
 
@@ -80,45 +83,61 @@ void burst_builder::build_head(uint32_t fields)
 
     const auto& bits = d_header.encode(fields);
     const auto level = [&](size_t slot) { return float(M_SQRT1_2) * (2 * bits[slot] - 1); };
-    const int length = d_layout->symbol_length();
-    for (int antenna = 0; antenna < d_layout->num_tx; ++antenna) {
-        sample* out = head(antenna) + d_piece_length - framing::header_symbols * length;
-        for (size_t symbol = 0, slot = 0; symbol < framing::header_symbols; ++symbol) {
+    for (size_t symbol = 0; symbol < framing::header_symbols; ++symbol) {
+        const size_t offset =
+            d_piece_length - (framing::header_symbols - symbol) * d_layout->symbol_length();
+        find_pilots(symbol);
+        for (int antenna = 0; antenna < d_layout->num_tx; ++antenna) {
+            size_t slot = 2 * symbol * d_layout->data.size();
             for (const int index : d_layout->data) {
                 carrier(index) =
                     sample(level(slot), level(slot + 1)) * d_layout->beam(index, symbol)[antenna];
                 slot += 2;
             }
-            set_pilots(antenna, symbol);
-            write_symbol(out + symbol * length);
+            set_pilots(antenna);
+            write_symbol(head(antenna) + offset);
         }
     }
 }
 
 void burst_builder::build_block()
 {
-    const int rows = d_layout->block_length, length = d_layout->symbol_length();
-    sample *bins = d_inverse.get_inbuf(), *out = d_block.data();
-    for (int antenna = 0; antenna < d_layout->num_tx; ++antenna)
-        for (int row = 0; row < rows; ++row, out += length) {
+    write_block(d_block_streams.data(), 0);
+    d_piece = d_block.data();
+    d_piece_length = d_block.size() / d_layout->num_tx;
+}
+
+void burst_builder::write_block(sample* const* streams, size_t offset)
+{
+    const int rows = d_layout->block_length;
+    sample* bins = d_inverse.get_inbuf();
+    for (int row = 0; row < rows; ++row, offset += d_layout->symbol_length()) {
+        find_pilots(d_symbol++);
+        for (int antenna = 0; antenna < d_layout->num_tx; ++antenna) {
             const sample* entry = d_columns[antenna] + row;
 #pragma GCC unroll 4
             for (const int bin : d_data_bins) {
                 std::memcpy(bins + bin, entry, sizeof(sample)); // as one word, not two floats
                 entry += rows;
             }
-            set_pilots(antenna, d_symbol + row);
-            write_symbol(out);
+            set_pilots(antenna);
+            write_symbol(streams[antenna] + offset);
         }
-    d_piece = d_block.data();
-    d_piece_length = rows * length;
-    d_symbol += rows;
+    }
 }
 
-void burst_builder::set_pilots(int antenna, size_t symbol)
+void burst_builder::find_pilots(size_t symbol)
 {
+    pilot* next = d_pilots.data();
     for (const int index : d_layout->pilots)
-        carrier(index) = d_layout->pilot(index, symbol) * d_layout->beam(index, symbol)[antenna];
+        *next++ = {d_bins[index], d_layout->pilot(index, symbol), d_layout->beam(index, symbol)};
+}
+
+void burst_builder::set_pilots(int antenna)
+{
+    sample* bins = d_inverse.get_inbuf();
+    for (const pilot& each : d_pilots)
+        bins[each.bin] = each.value * each.beam[antenna];
 }
 
 void burst_builder::write_period(sample* out)
