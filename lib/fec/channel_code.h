@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <memory>
+#include <stdexcept>
 #include <vector>
 
 namespace gr::stbc
@@ -65,11 +66,13 @@ public:
     //! last word, whose message was wrong.
     virtual const uint8_t* decode(const received_word& word, size_t bits, bool again) = 0;
 
-    //! After decode(), each coded bit's LLR with and without its own input. False if the code gives
-    //! none.
-    virtual bool soft_output(std::vector<float>& /*posteriors*/, std::vector<float>& /*extrinsics*/)
+    virtual bool has_soft_output() const { return false; }
+
+    //! After decode(), if it has_soft_output(): each coded bit's LLR with and without its own
+    //! input.
+    virtual void soft_output(std::vector<float>& /*posteriors*/, std::vector<float>& /*extrinsics*/)
     {
-        return false;
+        throw std::logic_error("this channel code has no soft output");
     }
 };
 

@@ -67,7 +67,7 @@ const uint8_t* segmented_ldpc_code::decode(const received_word& word, size_t bit
     return d_message.data();
 }
 
-bool segmented_ldpc_code::soft_output(std::vector<float>& posteriors,
+void segmented_ldpc_code::soft_output(std::vector<float>& posteriors,
                                       std::vector<float>& extrinsics)
 {
     const segment& last = d_received.back();
@@ -77,7 +77,6 @@ bool segmented_ldpc_code::soft_output(std::vector<float>& posteriors,
         d_decoders[i].posteriors(&posteriors[d_received[i].first_bit]);
         d_decoders[i].extrinsics(&extrinsics[d_received[i].first_bit]);
     }
-    return true;
 }
 
 } // namespace gr::stbc

@@ -15,7 +15,8 @@ public:
     void encode(const uint8_t* message, size_t bits, size_t size,
                 std::vector<uint8_t>& word) override;
     const uint8_t* decode(const received_word& word, size_t bits, bool again) override;
-    bool soft_output(std::vector<float>& posteriors, std::vector<float>& extrinsics) override;
+    bool has_soft_output() const override { return true; }
+    void soft_output(std::vector<float>& posteriors, std::vector<float>& extrinsics) override;
 
 private:
     struct segment {

@@ -37,10 +37,9 @@ const uint8_t* bit_coder::decode(fec_scheme scheme, const float* llrs, size_t sl
         {llrs, d_interleaver.places(slots), d_interleaver.flips(slots), slots}, bits, again);
 }
 
-bool bit_coder::soft_output(fec_scheme scheme, soft_decisions& slots)
+void bit_coder::soft_output(fec_scheme scheme, soft_decisions& slots)
 {
-    if (!code_of(scheme).soft_output(d_soft_word.posteriors, d_soft_word.extrinsics))
-        return false;
+    code_of(scheme).soft_output(d_soft_word.posteriors, d_soft_word.extrinsics);
     const size_t count = d_soft_word.posteriors.size();
     const uint32_t* places = d_interleaver.places(count);
     const uint8_t* flips = d_interleaver.flips(count);
@@ -51,7 +50,6 @@ bool bit_coder::soft_output(fec_scheme scheme, soft_decisions& slots)
         slots.posteriors[places[i]] = sign * d_soft_word.posteriors[i];
         slots.extrinsics[places[i]] = sign * d_soft_word.extrinsics[i];
     }
-    return true;
 }
 
 } // namespace gr::stbc::link

@@ -28,8 +28,10 @@ public:
     const uint8_t* decode(fec_scheme scheme, const float* llrs, size_t slots, size_t bits,
                           bool again = false);
 
+    bool has_soft_output(fec_scheme scheme) { return code_of(scheme).has_soft_output(); }
+
     //! After decode(), as channel_code gives it, but for each slot.
-    bool soft_output(fec_scheme scheme, soft_decisions& slots);
+    void soft_output(fec_scheme scheme, soft_decisions& slots);
 
 private:
     channel_code& code_of(fec_scheme scheme);

@@ -20,11 +20,11 @@ public:
     const uint8_t* decode(const payload_mode& mode, const float* llrs, size_t bytes,
                           bool again = false);
 
-    //! Of the last decode(). False if its code gives none; then there is recoded().
-    bool soft_output(soft_decisions& slots)
-    {
-        return d_coder.soft_output(d_decoded_mode->fec, slots);
-    }
+    //! For a mode that has none, there is recoded().
+    bool has_soft_output(const payload_mode& mode) { return d_coder.has_soft_output(mode.fec); }
+
+    //! Of the last decode(), whose mode must have it.
+    void soft_output(soft_decisions& slots) { d_coder.soft_output(d_decoded_mode->fec, slots); }
 
     //! The slots of the codeword that the last decode() chose, whether or not its CRC held. They
     //! last until the next encode() or recoded().

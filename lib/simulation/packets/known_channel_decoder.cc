@@ -46,7 +46,7 @@ bool known_channel_decoder::turns()
     const auto with_priors = [&] {
         return attempt(accuracy::approximate, d_decided.extrinsics.data());
     };
-    return d_coder.soft_output(d_decided) &&
+    return d_coder.has_soft_output(d_mode) &&
            link::take_turns(d_coder, d_decided, with_priors, d_interrupted);
 }
 

@@ -97,7 +97,8 @@ bool decoding_attempts::decision_directed(const packet_state& packet)
         if (d_interrupted())
             return false;
     }
-    return d_coder.soft_output(d_decided) ? from_soft_decisions(packet) : from_decoded_bits(packet);
+    return d_coder.has_soft_output(*d_job->mode) ? from_soft_decisions(packet)
+                                                 : from_decoded_bits(packet);
 }
 
 bool decoding_attempts::from_soft_decisions(const packet_state& packet)
@@ -142,7 +143,7 @@ bool decoding_attempts::other_dopplers(const packet_state& packet)
     };
     const auto [likely, less_likely] = likely_dopplers();
     // In still air they help by chance alone, and a code with soft output leaves little to chance.
-    if (d_is_static && d_job->mode->fec.kind == fec_scheme::ldpc)
+    if (d_is_static && d_coder.has_soft_output(*d_job->mode))
         return tracked_at(likely);
     return (d_is_static && tracked_at(likely)) || tracked_at(less_likely) ||
            (shannon_margin(packet) > margin_for_fast && tracked_at(fast_doppler));

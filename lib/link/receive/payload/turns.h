@@ -10,8 +10,8 @@
 namespace gr::stbc::link
 {
 
-//! Lets the detector and the decoder take turns, and says whether the CRC held. `decided` is the
-//! coder's soft output after a failure. attempt() detects with it, decodes, and says the same.
+//! After a failure, lets the detector and the decoder take turns, and says whether the CRC held.
+//! `decided` gets the coder's soft output. attempt() detects with it, decodes, and says the same.
 template <class Attempt>
 bool take_turns(payload_coder& coder, soft_decisions& decided, Attempt attempt,
                 const std::function<bool()>& interrupted, bool channel_moves = false)
@@ -21,6 +21,7 @@ bool take_turns(payload_coder& coder, soft_decisions& decided, Attempt attempt,
     const int most_turns = channel_moves ? 16 : 8;
     // It stops when the decoder has grown no surer for so many turns. One is too impatient.
     constexpr int patience = 2;
+    coder.soft_output(decided);
     float surest = llr_information(decided.posteriors);
     for (int turn = 0, idle = 0; turn < most_turns && idle < patience; ++turn) {
         if (attempt())
