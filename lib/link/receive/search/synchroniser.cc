@@ -31,13 +31,22 @@ bool synchroniser::acquire(int64_t candidate, packet_state& packet)
     const auto [shift, alias] = d_training.profile().window_shifts();
     const int centring = d_training.profile().strongest_delay() - d_layout.cp_len / 2;
     int64_t start = shifted(shift);
-    if (alias && mirror_error(shifted(*alias), packet) < mirror_error(start, packet))
-        start = shifted(*alias);
+    std::optional<double> least_error;
+    const auto move_if_better = [&](int other_shift, double factor) {
+        const double error = mirror_error(shifted(other_shift), packet);
+        if (!least_error)
+            least_error = mirror_error(start, packet);
+        if (factor * error < *least_error) {
+            start = shifted(other_shift);
+            least_error = error;
+        }
+    };
+    if (alias)
+        move_if_better(*alias, 1);
     // Interference between symbols in the first reading can pass for paths, and pull the window to
     // one side. Noise alone does not halve the error.
-    if (4 * std::abs(shift - centring) >= d_layout.cp_len &&
-        2 * mirror_error(shifted(centring), packet) < mirror_error(start, packet))
-        start = shifted(centring);
+    if (4 * std::abs(shift - centring) >= d_layout.cp_len)
+        move_if_better(centring, 2);
     packet.start = start;
     return d_training.estimate(packet);
 }
