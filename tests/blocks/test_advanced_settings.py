@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, stbc
-from gnuradio.stbc.link._python_ends import PduSink
+from gnuradio.stbc._support.python_ends import PduSink
 
 from link.air import loaded, payloads, transmitted
 from link.test_transmitter_queue import DONE, until
