@@ -62,6 +62,7 @@ public:
           d_known(*d_setup.space_time_code, d_source, d_channel),
           d_decoder(d_setup, d_source.mode, d_source.bytes, d_is_stopping)
     {
+        d_source.keep_columns();
     }
 
     packet_losses run(double snr_db, uint64_t seed, uint64_t first, size_t count) override

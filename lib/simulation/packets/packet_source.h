@@ -26,6 +26,9 @@ public:
     //! Where each antenna's burst begins.
     const link::sample* const* streams() const { return d_streams.data(); }
 
+    //! Makes columns() valid from the next burst on. It costs a copy of each block.
+    void keep_columns() { d_columns.resize(blocks * layout.num_tx * d_builder.columns_length()); }
+
     //! What an antenna sent in a block, before the gain: (data carriers, block_length).
     const link::sample* columns(size_t block, int antenna) const
     {
@@ -43,8 +46,6 @@ public:
     const size_t bytes, blocks, length;
 
 private:
-    size_t take_piece(size_t position);
-
     link::payload_encoder d_encoder;
     link::burst_builder d_builder;
     std::vector<link::sample> d_samples, d_columns;
