@@ -210,6 +210,15 @@ def test_a_target_gives_one_snr_in_the_table_the_csv_and_the_plot(gr_stbc, figur
     assert figures[0].axes[0].containers[0][0].get_xdata() == pytest.approx([needed], abs=1e-3)
 
 
+@pytest.mark.parametrize(("snrs", "arrow", "edge"), [("40,41", "<", 40), ("-9,-8", ">", -8)])
+def test_a_target_outside_the_snrs_is_shown_as_a_bound(gr_stbc, figures, snrs, arrow, edge):
+    outcome = gr_stbc(f"{QUICK} --target 0.1 --snr {snrs} --plot a.png")
+    assert outcome.status == 0 and "warning" not in outcome.err
+    assert outcome.out.count(f"{arrow} {edge}") == 2 and "inf" not in outcome.out
+    drawn = next(line for line in figures[0].axes[0].lines if line.get_marker() == arrow)
+    assert list(drawn.get_xdata()) == [edge]
+
+
 def test_ber_plots_against_the_energy_of_a_bit(gr_stbc, figures):
     line = "ber --code orthogonal:4 --constellation 16qam --snr 10 --plot a.png --ebn0"
     assert gr_stbc(line).status == 0

@@ -101,10 +101,11 @@ def _counts(point: PacketPoint) -> dict[str, object]:
 def _needs(points: Sequence[PacketPoint], target: float) -> dict[str, object]:
     snr_db, low, high = required_snr(points, target)
     beyond = {-math.inf: f"< {points[0].snr_db:g}", math.inf: f"> {points[-1].snr_db:g}"}
+    ends = [beyond.get(end, f"{end:.2f}") for end in (low, high)]
     simulated = link_of(points[0].curve, points[0].num_rx)
     return {
         f"dB for {100 * target:g}%": beyond.get(snr_db, f"{snr_db:.2f}"),
-        "95% interval": f"{low:.2f} to {high:.2f}",
+        "95% interval": " to ".join(ends),
         "outage dB": f"{link.outage_snr_db(simulated, target):.2f}",
         "bits a sample": f"{(1 - target) * link.bits_per_sample(simulated):.3f}",
         "peak dB": f"{points[0].curve.peak_db:.1f}",

@@ -35,7 +35,8 @@ def plot_results(
     SNR, and the curves' conditions differ in one number, that number goes along the bottom.
 
     For packets, it shows the share lost beside the outage limit, and the bits delivered in a
-    sample. With a target, it shows those bits against the SNR that each curve needs.
+    sample. With a target, it shows those bits against the SNR that each curve needs. An arrow
+    marks an interval that goes beyond the SNRs.
     """
     check_points(experiment, points)
     check_plottable(path)

@@ -1,6 +1,5 @@
 """Packets lost and bits delivered, against the SNR."""
 
-import math
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
@@ -14,6 +13,7 @@ from .results import phrases
 from .target import required_snr
 
 _LIMIT_LINE = {"linestyle": "--", "linewidth": 1}
+_OPEN_END = {"linestyle": "", "fillstyle": "none"}
 _BITS_LABEL = "bits delivered in a sample"
 _INCHES_A_KEY = 0.2
 _Keys = list[tuple[Any, str]]
@@ -96,10 +96,11 @@ def _draw_modes(
     count = max(1, len(channels))
     figure.set_size_inches(8.5, 0.8 + 3.6 * count)
     panels = figure.subplots(count, sharex=True, sharey=True, squeeze=False)[:, 0]
+    has_open_ends = False
     for (channel, colour, marker), modes in lines.items():
         style = style_of(colours.index(colour))
         style["marker"] = MARKERS[markers.index(marker) % len(MARKERS)]
-        _draw_line(panels[channels.index(channel)], modes, style, ebn0, target)
+        has_open_ends |= _draw_line(panels[channels.index(channel)], modes, style, ebn0, target)
     for axes, channel in zip(panels, channels, strict=False):
         axes.set(title=channel, ylabel=_BITS_LABEL, ylim=(0, None))
         axes.grid(alpha=0.3)
@@ -111,6 +112,8 @@ def _draw_modes(
     ]
     for index, marker in enumerate(markers):
         keys.append((grey_key(axes, linestyle="", marker=style_of(index)["marker"]), marker))
+    if has_open_ends:
+        keys.append((grey_key(axes, marker=">", **_OPEN_END), "interval goes beyond the SNRs"))
     return axes, keys
 
 
@@ -120,16 +123,20 @@ def _distinct(labels: Iterable[str]) -> list[str]:
 
 def _draw_line(
     axes: Any, modes: list[list[PacketPoint]], style: dict[str, Any], ebn0: bool, target: float
-) -> None:
+) -> bool:
+    """True if an interval goes beyond the SNRs that were run. It then ends there, in an arrow."""
     rows = []
     for own in modes:
-        curve = own[0].curve
+        curve, run = own[0].curve, [point.snr_db for point in own]
         simulated, shift = link_of(curve, own[0].num_rx), _shift(curve, ebn0)
-        snrs = np.add([*required_snr(own, target), link.outage_snr_db(simulated, target)], shift)
-        rows.append([(1 - target) * link.bits_per_sample(simulated), *snrs])
-    table = np.array(sorted(rows))
-    table[np.abs(table) == math.inf] = math.nan
-    bits, needed, low, high, limit = table.T
-    reach = np.nan_to_num([needed - low, high - needed])
-    axes.errorbar(needed, bits, xerr=reach, linewidth=1, capsize=2, **style)
+        snrs = *required_snr(own, target), link.outage_snr_db(simulated, target), min(run), max(run)
+        rows.append([(1 - target) * link.bits_per_sample(simulated), *np.add(snrs, shift)])
+    bits, needed, low, high, limit, least, greatest = np.array(sorted(rows)).T
+    for end, edge, arrow in ((low, least, "<"), (high, greatest, ">")):
+        if (is_open := np.isinf(end)).any():
+            axes.plot(edge[is_open], bits[is_open], marker=arrow, color=style["color"], **_OPEN_END)
+    if (known := np.isfinite(needed)).any():
+        reach = abs(np.clip([low, high], least, greatest) - needed)[:, known]
+        axes.errorbar(needed[known], bits[known], xerr=reach, linewidth=1, capsize=2, **style)
     axes.plot(limit, bits, color=style["color"], marker="|", alpha=0.5, **_LIMIT_LINE)
+    return bool(np.isinf([low, high]).any())
